@@ -1,0 +1,1 @@
+"""A plan and a table become hypotheses, then results."""
