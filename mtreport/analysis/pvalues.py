@@ -1,0 +1,223 @@
+"""A table that already holds p-values, as a family of hypotheses."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mtreport._types import Booleans, Floats
+from mtreport.analysis.family import Family
+from mtreport.analysis.models import PValuesModel
+from mtreport.tables import Table
+from mtreport.tables.table import listing
+
+_ROUNDING = 1e-12
+"""How far above 1 a p-value may be and still count as 1."""
+
+_P_WORD = re.compile(r"p|pv|pvals?|pvalues?|pwert")
+_TAIL_PROBABILITY = re.compile(r"(?i)^(pr?|prob)\s*(\(?\s*[<>]|\.{2,})|^prob(t|f|z|chisq|chi)$")
+_P_PHRASES = frozenset({"sig", "sig2tailed", "sig1tailed", "sig2sided", "asympsig2sided"})
+_UNADJUSTED = re.compile(r"(un|non|not)(adj|corr)[a-z]*")
+_ADJUSTED = re.compile(
+    r"adj|corrected|fdr|fwe|bonf|holm|hochberg|hommel|sidak|šidák|benjamini|tukey|dunnett"
+    r"|scheffe|stepdown|qval|^p(bh|by|corr?)$"
+)
+_ADJUSTED_WORDS = frozenset({"q", "bh", "by", "corr"})
+_NOT_PROBABILITIES = re.compile(r"log|signif|stars|bound|thresh|cutoff|crit|rank|format")
+_ID_NAMES = (
+    *("hypothesis", "hypotheses", "id", "identifier", "name", "label", "endpoint", "outcome"),
+    *("comparison", "contrast", "term", "test", "geneid", "gene", "symbol", "genesymbol"),
+    *("probeid", "probe", "snp", "rsid", "marker", "feature", "variable", "parameter", "fund"),
+)
+
+
+def pvalue_family(table: Table, model: PValuesModel) -> Family:
+    """Take one hypothesis from each row of `table`."""
+    if not len(table):
+        raise ValueError(f"{table.name} has no rows.")
+    column = table.find(model.column) if model.column else _pvalue_column(table)
+    id_column = table.find(model.id_column) if model.id_column else _id_column(table, column)
+    if id_column == column:
+        raise ValueError(f"Column {column!r} cannot hold both the p-values and their names.")
+    pvalues, below, above = _read_pvalues(table, column)
+    names = _names(table, id_column)
+    results = pd.DataFrame({"hypothesis": names, "pvalue": pvalues}, copy=False)
+    if below.any() or above.any():
+        results["pvalue_is_bound"] = below | above
+    others = [name for name in table.columns if name not in (column, id_column)]
+    extras = {name: table.original(name) for name in others}
+    cautions = _bound_cautions(table, column, below, above)
+    if id_column:
+        cautions += _duplicate_cautions(names)
+    if _is_adjusted(column):
+        cautions.append(
+            f"The name of column {column!r} suggests p-values that are already adjusted. "
+            "The procedures expect raw ones."
+        )
+    return Family(
+        results,
+        extras=pd.DataFrame(extras, copy=False) if extras else None,
+        description=(_describe(table, column, id_column),),
+        cautions=tuple(cautions),
+    )
+
+
+def _words(name: str) -> list[str]:
+    """Split adj.P.Val or rawPValue into lower-case words."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _is_adjusted(name: str) -> bool:
+    words = _words(name)
+    letters = _UNADJUSTED.sub("", "".join(words))
+    return bool(_ADJUSTED.search(letters) or _ADJUSTED_WORDS.intersection(words))
+
+
+def _is_pvalue_name(name: str) -> bool:
+    words = _words(name)
+    letters = "".join(words)
+    if _NOT_PROBABILITIES.search(letters) and "rank" not in letters.partition("log")[2]:
+        return False
+    plain = re.sub(r"raw|nominal|unadj(usted)?|unc(orrected)?", "", letters)
+    return bool(
+        _TAIL_PROBABILITY.search(name)
+        or letters in _P_PHRASES
+        or any(_P_WORD.fullmatch(word) for word in (plain, *words))
+    )
+
+
+def _pvalue_column(table: Table) -> str:
+    raw = [name for name in table.columns if not _is_adjusted(name)]
+    candidates = [name for name in raw if _is_pvalue_name(name)] or _unnamed_candidates(table, raw)
+    if len(candidates) == 1:
+        return candidates[0]
+    if candidates:
+        raise ValueError(
+            f"{table.name} has several columns that could hold the p-values: "
+            f"{listing(candidates)}. Choose one with --column."
+        )
+    adjusted = [name for name in table.columns if _is_adjusted(name)]
+    passed_over = f" Already adjusted, by the name: {listing(adjusted)}." if adjusted else ""
+    raise ValueError(
+        f"Found no column of raw p-values in {table.name}. Its columns are "
+        f"{listing(table.columns)}.{passed_over} Name the column with --column."
+    )
+
+
+def _unnamed_candidates(table: Table, columns: list[str]) -> list[str]:
+    """Where no heading says "p", accept only a column that has no rival."""
+    values = [name for name in table.columns if name != table.row_names]
+    if len(values) == 1:
+        if table.has_header and re.match(r"[<>]?\s*\d*[.,]\d", values[0]):
+            raise ValueError(
+                f"{table.name} starts with {values[0]!r}, which is neither a number nor a heading."
+            )
+        return [name for name in values if name in columns]
+    if table.has_header:
+        return []
+    return [name for name in columns if _starts_like_pvalues(table, name)]
+
+
+def _starts_like_pvalues(table: Table, column: str) -> bool:
+    cells = table.text(column).dropna().head(100)
+    return bool(cells.str.match(r"[<>≤≥=\s]*(0?[.,]\d|[01]([.,]0*)?$|[\d.,]+[eE]-)").mean() > 0.5)
+
+
+def _id_column(table: Table, pvalue_column: str) -> str | None:
+    others = [name for name in table.columns if name != pvalue_column]
+    row_names = table.row_names if table.row_names in others else None
+    if row_names and not _counts_rows(table, row_names):
+        return row_names
+    by_letters = {"".join(_words(name)): name for name in reversed(others)}
+    usual = (by_letters[name] for name in _ID_NAMES if name in by_letters)
+    texts = (
+        name
+        for name in others
+        if name != row_names and not _is_pvalue_name(name) and not _is_adjusted(name)
+        if _is_labels(table, name)
+    )
+    return next(usual, None) or next(texts, None) or row_names
+
+
+def _counts_rows(table: Table, column: str) -> bool:
+    """Whether row names are only R's or pandas' row numbers, which any real name beats."""
+    return bool(table.text(column).head(1000).str.fullmatch(r"0|[1-9]\d*").all())
+
+
+def _is_labels(table: Table, column: str) -> bool:
+    first = table.text(column).head(1000).dropna()
+    if first.str.lower().isin(["true", "false"]).all():
+        return False
+    return not table.is_numeric(column) or bool(first.str.fullmatch(r"0\d+").any())
+
+
+def _read_pvalues(table: Table, column: str) -> tuple[Floats, Booleans, Booleans]:
+    pvalues, below, above = table.bounded_numbers(column)
+    outside = (pvalues < 0) | (pvalues > 1 + _ROUNDING) | (below & (pvalues == 0))
+    if outside.any():
+        position = int(outside.argmax())
+        more = int(outside.sum()) - 1
+        raise ValueError(
+            f"{table.locate(position, column)}: {table.text(column).iloc[position]} is not a "
+            "p-value, which lies between 0 and 1."
+            + (f" The column has {more:,} more like it; is it the right one?" if more else "")
+        )
+    if np.isnan(pvalues).all():
+        raise ValueError(f"{table.name} has no p-values: all of column {column!r} is missing.")
+    # All that ">0.05" promises is that the p-value is at most 1.
+    pvalues[above | (pvalues > 1)] = 1.0
+    pvalues[pvalues == 0] = 0.0  # Not -0.0.
+    return pvalues, below, above
+
+
+def _names(table: Table, id_column: str | None) -> pd.Series:
+    """The identifiers as typed, with H1, H2, ... by position wherever there is none."""
+    typed = table.text(id_column, verbatim=True) if id_column else None
+    if typed is not None and not typed.hasnans:
+        return typed
+    positions = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string())
+    numbered = pd.Series(pd.arrays.ArrowStringArray(pc.utf8_replace_slice(positions, 0, 0, "H")))
+    return numbered if typed is None else typed.fillna(numbered)
+
+
+def _bound_cautions(table: Table, column: str, below: Booleans, above: Booleans) -> list[str]:
+    treatments = (
+        (below, "an upper bound", "The bound is used as the p-value"),
+        (above, "a lower bound", "The p-value is taken to be 1"),
+    )
+    cautions = []
+    for marked, kind, treatment in treatments:
+        if count := int(marked.sum()):
+            example = table.text(column).iloc[int(marked.argmax())]
+            subject = "1 p-value is" if count == 1 else f"{count:,} p-values are"
+            cautions.append(
+                f"{subject} given only as {kind} ({example}{', for one' if count > 1 else ''}). "
+                f"{treatment}, which is conservative: exact values could give smaller adjusted "
+                "p-values and more rejections."
+            )
+    return cautions
+
+
+def _duplicate_cautions(names: pd.Series) -> list[str]:
+    # Sorting needs far less memory than a hash table of ten million names.
+    cells = pa.array(names)
+    ordered = cells.take(pc.sort_indices(cells))
+    repeated = pc.unique(ordered[1:].filter(pc.equal(ordered[1:], ordered[:-1])))
+    if not len(repeated):
+        return []
+    shown = listing(repeated[:3].to_pylist())
+    more = f" and {len(repeated) - 3:,} more" if len(repeated) > 3 else ""
+    return [
+        f"Some identifiers appear on more than one row: {shown}{more}. "
+        "Each row counts as a separate hypothesis."
+    ]
+
+
+def _describe(table: Table, column: str, id_column: str | None) -> str:
+    source = f"The p-values were read from column {column!r} of {table.name}"
+    if id_column is None:
+        return f"{source}, and named H1, H2, ... in the order of its rows."
+    naming = "the row names" if id_column == table.row_names else f"column {id_column!r}"
+    return f"{source}, and named by {naming}."

@@ -1,0 +1,99 @@
+"""Columns as Arrow arrays: text, numbers, truth values or dates."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mtreport._types import Booleans
+
+TEXT = pa.large_string()
+NO_TEXT = pa.scalar(None, TEXT)
+
+MISSING_TEXT = ("NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "\\N", ".")
+"""Missing in any column of a text file. "None" and "Na" can be real categories."""
+MISSING_NUMBER = frozenset(
+    {word.lower() for word in MISSING_TEXT}
+    | {"none", "missing", "nat", "-nan", "n.a.", "#nv", "-", "--", "–", "—"}
+)
+"""Missing, in any letter case, where a number or a date is expected."""
+
+_BLANKS = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
+_EMPTY = pa.scalar("", TEXT)
+
+
+def trim(text: str) -> str:
+    """Strip the blanks, visible or not, round one cell."""
+    return text.strip(_BLANKS)
+
+
+def trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Strip every cell, and make the empty ones null."""
+    cells = pc.utf8_trim(cells, _BLANKS)
+    return blank_out(cells, pc.equal(cells, _EMPTY))
+
+
+def blank_out(cells: pa.ChunkedArray, unwanted: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Make text null where `unwanted` holds, copying nothing if it never does."""
+    return pc.if_else(unwanted, NO_TEXT, cells) if pc.any(unwanted).as_py() else cells
+
+
+def matches(cells: pa.ChunkedArray, pattern: str) -> Booleans:
+    """Which text cells match a regular expression; a null does not."""
+    return np.asarray(pc.match_substring_regex(cells, pattern).fill_null(False), dtype=bool)
+
+
+def is_number_type(cells: pa.ChunkedArray) -> bool:
+    """Whether the cells are stored as numbers."""
+    return pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type)
+
+
+def is_date_type(cells: pa.ChunkedArray) -> bool:
+    """Whether the cells are stored as dates."""
+    return pa.types.is_date(cells.type) or pa.types.is_timestamp(cells.type)
+
+
+def from_series(series: pd.Series) -> pa.ChunkedArray:
+    """Convert a pandas column. Categories, and anything mixed or exotic, become text."""
+    if isinstance(series.dtype, pd.PeriodDtype):
+        series = series.dt.end_time.dt.normalize()
+    elif isinstance(series.dtype, pd.DatetimeTZDtype):
+        series = series.dt.tz_localize(None)
+    try:
+        cells = pa.array(series, from_pandas=True)
+        if not isinstance(cells, pa.ChunkedArray):
+            cells = pa.chunked_array([cells])
+        if pa.types.is_dictionary(cells.type):
+            return as_text(cells.cast(cells.type.value_type))
+        if pa.types.is_decimal(cells.type):
+            return cells.cast(TEXT).cast(pa.float64())
+        if is_number_type(cells) or is_date_type(cells) or pa.types.is_boolean(cells.type):
+            return cells
+        if cells.type in (pa.string(), TEXT, pa.null()):
+            return cells.cast(TEXT)
+    except (pa.ArrowException, OverflowError, TypeError):
+        pass
+    spelled = [
+        None if absent else str(value) for value, absent in zip(series, series.isna(), strict=True)
+    ]
+    return pa.chunked_array([spelled], TEXT)
+
+
+def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Spell stored values as a person would: 10.0 as 10, and midnight as its date alone."""
+    text = cells.cast(TEXT)
+    if pa.types.is_timestamp(cells.type):
+        return pc.replace_substring_regex(text, r"( 00:00:00)?\.0+$| 00:00:00$", "")
+    if pa.types.is_floating(cells.type):
+        # Arrow would spell a long identifier such as 12345678901 with an exponent.
+        size = pc.abs(cells.cast(pa.float64()))
+        long = pc.and_(pc.greater_equal(size, 1e10), pc.less(size, 2.0**53))
+        if pc.any(long).as_py():
+            whole = pc.and_(long, pc.equal(size, pc.floor(size)))
+            return pc.if_else(whole, cells.cast(pa.int64(), safe=False).cast(TEXT), text)
+    return text
+
+
+def to_series(cells: pa.ChunkedArray, name: str) -> pd.Series:
+    """Hand text to pandas without copying it."""
+    return pd.Series(pd.arrays.ArrowStringArray(cells), name=name, copy=False)

@@ -1,0 +1,133 @@
+"""A file's bytes: fetched, decompressed and decoded, within the limits."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import sys
+import zlib
+from pathlib import Path
+from typing import Any
+
+from mtreport._errors import suggestion
+from mtreport.tables import limits
+
+_BLOCK = 2**24
+_COMPRESSIONS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip,
+    rb"BZh[1-9]1AY&SY": bz2,
+    rb"\xfd7zXZ\x00": lzma,
+}
+# UTF-32 first, since its mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def fetch(source: str | Path, name: str) -> bytes:
+    """Read a file, a pipe or standard input once, from start to end."""
+    if source == "-":
+        return _drain(sys.stdin.buffer, name, limits.MAX_BYTES)
+    path = Path(source).expanduser()
+    try:
+        limits.check_bytes(name, path.stat().st_size, limits.MAX_BYTES)
+        with path.open("rb") as stream:
+            return _drain(stream, name, limits.MAX_BYTES)
+    except FileNotFoundError:
+        neighbours = (neighbour.name for neighbour in path.parent.glob("*"))
+        raise ValueError(f"{source} does not exist.{suggestion(path.name, neighbours)}") from None
+    except OSError as error:
+        raise ValueError(f"Cannot read {source}: {str(error.strerror).lower()}.") from None
+
+
+def decompress(data: bytes, name: str) -> bytes:
+    """Undo gzip, bzip2 or xz; other data pass through."""
+    for magic, codec in _COMPRESSIONS.items():
+        if not re.match(magic, data):
+            continue
+        try:
+            with codec.open(io.BytesIO(data)) as stream:
+                limit = limits.MAX_UNPACKED_BYTES if is_rds(stream.read(8)) else limits.MAX_BYTES
+                stream.seek(0)
+                if len(data) > limit // 1100 or codec is not gzip:
+                    # Measure before keeping anything. gzip expands at most 1032 times.
+                    limits.check_bytes(name, stream.seek(limit + 1), limit)
+                    stream.seek(0)
+                return _drain(stream, name, limit)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise ValueError(f"{name} is damaged or cut short: {error}.") from None
+    return data
+
+
+def is_rds(data: bytes) -> bool:
+    """Whether uncompressed data are a serialised R object."""
+    return data.startswith((b"X\n\0\0\0", b"A\n2\n1", b"A\n3\n1", b"A\n2\n2", b"A\n3\n2"))
+
+
+def _drain(stream: Any, name: str, limit: int) -> bytes:
+    whole = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        whole.write(block)
+        limits.check_bytes(name, whole.tell(), limit)
+    return whole.getvalue()
+
+
+def to_utf8(data: bytes, name: str, stated: str | None) -> tuple[bytes, tuple[str, ...]]:
+    """Return the text as UTF-8 with plain line ends, and a note if the encoding is a guess."""
+    encoding = _marked_encoding(data) or stated or _wide_encoding(data)
+    notes: tuple[str, ...] = ()
+    if encoding is None and b"\0" in data:
+        raise ValueError(
+            f"{name} is damaged, or is not a CSV, text, .xlsx, SAS transport or .rds file."
+        )
+    try:
+        data = _recode(data, name, encoding or "utf-8")
+    except ValueError:
+        if encoding:
+            raise
+        data = _recode(data, name, "cp1252")
+        notes = (
+            "The file is not UTF-8 and was read as Windows-1252. "
+            "If names look wrong, give --encoding.",
+        )
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), notes
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Without a mark, UTF-16 shows by the zero in every other byte."""
+    even, odd = data[:2000:2], data[1:2000:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
+            return encoding
+    return None
+
+
+def _recode(data: bytes, name: str, encoding: str) -> bytes:
+    if encoding == "utf-8" and data.isascii():
+        return data
+    decoder = codecs.getincrementaldecoder(encoding)()
+    recoded = io.BytesIO()
+    try:
+        for start in range(0, len(data), _BLOCK):
+            last = start + _BLOCK >= len(data)
+            recoded.write(decoder.decode(data[start : start + _BLOCK], last).encode())
+    except UnicodeError as error:
+        before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+        row = recoded.getvalue().count(b"\n") + before.count(b"\n") + 1
+        raise ValueError(
+            f"{name}, row {row}: the text is not valid {encoding}. "
+            "Name its encoding with --encoding, or save the file as UTF-8."
+        ) from None
+    return recoded.getvalue()

@@ -1,0 +1,99 @@
+"""Result tables as an Excel workbook."""
+
+import math
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
+
+EXCEL_ROWS = 1_048_576
+EXCEL_COLUMNS = 16_384
+EXCEL_CHARACTERS = 32_767
+
+# XML cannot hold these, so the format spells them _xHHHH_; a literal _xHHHH_ needs the same care.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def write_xlsx(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None:
+    """Write each frame, without its index, to a sheet. Text is never stored as a formula."""
+    for title, frame in sheets.items():
+        _check_fits(title, frame)
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    moment = datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)
+    book = Workbook(write_only=True)
+    book.properties.creator = "mtreport"
+    book.properties.created = book.properties.modified = moment.replace(tzinfo=None)
+    for title, frame in sheets.items():
+        _fill(book.create_sheet(title), frame)
+    with tempfile.TemporaryFile() as draft:
+        # Workbook.save would stamp the present time on the document.
+        ExcelWriter(book, ZipFile(draft, "w")).save()
+        _repack(draft, path)
+
+
+def _check_fits(title: str, frame: pd.DataFrame) -> None:
+    rows, columns = frame.shape
+    if rows >= EXCEL_ROWS or columns > EXCEL_COLUMNS:
+        raise ValueError(
+            f"The sheet {title!r} needs {rows:,} rows and {columns:,} columns, but Excel holds "
+            f"{EXCEL_ROWS - 1:,} rows and {EXCEL_COLUMNS:,} columns. Write a .csv file instead."
+        )
+    for name, column in frame.items():
+        if column.dtype.kind == "O" and (column.astype(str).str.len() > EXCEL_CHARACTERS).any():
+            raise ValueError(
+                f"Column {name!r} has a cell longer than Excel's {EXCEL_CHARACTERS:,} characters. "
+                "Write a .csv file instead."
+            )
+
+
+def _fill(sheet: Any, frame: pd.DataFrame) -> None:
+    sheet.freeze_panes = "A2"
+    header = []
+    for number, (name, column) in enumerate(frame.items(), start=1):
+        longest = max(len(str(value)) for value in [name, *column.head(200)])
+        sheet.column_dimensions[get_column_letter(number)].width = min(longest + 2, 60)
+        header.append(_cell(sheet, str(name)))
+        header[-1].font = Font(bold=True)
+    sheet.append(header)
+    for row in frame.itertuples(index=False, name=None):
+        sheet.append([_cell(sheet, value) for value in row])
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if pd.api.types.is_bool(value):
+        return bool(value)
+    if pd.api.types.is_integer(value) and abs(int(value)) < 10**15:
+        return int(value)
+    if pd.api.types.is_float(value) and math.isfinite(value):
+        # Given the float itself, openpyxl writes 16 digits, one short of a round trip.
+        text, kind = repr(float(value)), "n"
+    else:
+        text, kind = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value)), "s"
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = kind
+    return cell
+
+
+def _repack(draft: IO[bytes], path: str | Path) -> None:
+    """Compress the parts, leaving out their times of writing."""
+    with ZipFile(draft) as parts, ZipFile(path, "w") as archive:
+        for part in parts.infolist():
+            entry = ZipInfo(part.filename)
+            entry.compress_type = ZIP_DEFLATED
+            entry.file_size = part.file_size
+            with parts.open(part) as source, archive.open(entry, "w") as target:
+                shutil.copyfileobj(source, target)
