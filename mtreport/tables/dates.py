@@ -15,6 +15,7 @@ Dates = NDArray[np.datetime64]
 
 EXCEL_EPOCH = date(1899, 12, 30)
 SAS_EPOCH = date(1960, 1, 1)
+R_EPOCH = date(1970, 1, 1)
 
 # English, then the German and French forms that differ from it.
 _MONTH_NAMES = (
@@ -118,7 +119,7 @@ def _read(cell: str, order: re.Pattern[str], epoch: date | None) -> date | None:
         if match := spelling.fullmatch(text):
             return _assemble(**match.groupdict())
     # In Excel, five digits reach from 1927 to 2173; fewer may be a year or a count.
-    days = r"-?\d{1,5}" if epoch == SAS_EPOCH else r"\d{5}"
+    days = r"\d{5}" if epoch == EXCEL_EPOCH else r"-?\d{1,5}"
     if epoch and (match := re.fullmatch(rf"({days})(?:[.,]\d+)?", text)):
         return epoch + timedelta(int(match[1]))
     return None

@@ -172,7 +172,9 @@ def _read_regular(
         for batch in pyarrow.csv.open_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start)),
             pyarrow.csv.ReadOptions(column_names=names, block_size=2**22, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT)),
         ):
             for column, cells in zip(chunks, batch.columns, strict=True):

@@ -9,9 +9,8 @@ import pyarrow as pa
 
 from mtreport._types import Integers
 from mtreport.tables import limits
-from mtreport.tables.cells import TEXT, trim, trimmed
+from mtreport.tables.cells import TEXT, as_text, trim, trimmed
 from mtreport.tables.layout import SAMPLE_ROWS, Layout, Row, is_comment, is_words
-from mtreport.tables.numbers import looks_numeric
 from mtreport.tables.table import Table
 
 _CELLS_AT_ONCE = 2_000_000
@@ -103,7 +102,7 @@ def _ragged(row: Row, layout: Layout, name: str) -> ValueError:
     )
 
 
-def assemble(body: Body, layout: Layout, name: str) -> Table:
+def assemble(body: Body, layout: Layout, name: str, notes: tuple[str, ...] = ()) -> Table:
     """Drop empty rows, footnotes and unnamed empty columns, and make the table."""
     used = [
         (heading, column)
@@ -114,7 +113,7 @@ def assemble(body: Body, layout: Layout, name: str) -> Table:
     keep, footnote = _rows_to_keep(columns, len(body.numbers))
     if not keep.any():
         raise ValueError(f"{name} has a header but no rows of data.")
-    notes, numbers = layout.notes, body.numbers
+    notes, numbers = notes + layout.notes, body.numbers
     if footnote is not None:
         notes += (f"The text below the table, from row {numbers[footnote]}, was not read.",)
     if not keep.all():
@@ -122,7 +121,7 @@ def assemble(body: Body, layout: Layout, name: str) -> Table:
         columns, numbers = [column.filter(mask) for column in columns], numbers[keep]
     if not layout.has_header and len(numbers) == 1 and _is_list(columns):
         numbers = np.repeat(numbers, len(columns))
-        headings, columns = [""], [pa.chunked_array([[c[0].as_py() for c in columns]], TEXT)]
+        headings, columns = [""], [pa.chunked_array([_first_cells(columns)], TEXT)]
     return Table.from_columns(
         name, headings, columns, numbers, notes=notes, has_header=layout.has_header
     )
@@ -130,8 +129,11 @@ def assemble(body: Body, layout: Layout, name: str) -> Table:
 
 def _is_list(columns: list[pa.ChunkedArray]) -> bool:
     """Whether a lone row is a list of numbers typed on one line."""
-    cells = [column[0].as_py() for column in columns]
-    return all(looks_numeric(cell) or not is_words([cell]) for cell in cells)
+    return not any(is_words([cell]) for cell in _first_cells(columns))
+
+
+def _first_cells(columns: list[pa.ChunkedArray]) -> list[str]:
+    return [as_text(column)[0].as_py() for column in columns]
 
 
 def _rows_to_keep(columns: list[pa.ChunkedArray], height: int) -> tuple[np.ndarray, int | None]:
@@ -148,7 +150,7 @@ def _rows_to_keep(columns: list[pa.ChunkedArray], height: int) -> tuple[np.ndarr
     if not beyond_first.any():
         return keep, None
     end = height - int(beyond_first[::-1].argmax())
-    below = columns[0][end:].drop_null().to_pylist()
+    below = as_text(columns[0][end:]).drop_null().to_pylist()
     if below and not keep[end] and all(_is_remark([cell]) for cell in below):
         footnote = end + int(keep[end:].argmax())
         keep[end:] = False

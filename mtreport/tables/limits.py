@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 2**30
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 500_000_000
+MAX_SHEET_CELLS = 20_000_000
 
 
 def check_bytes(name: str, size: int, limit: int) -> None:

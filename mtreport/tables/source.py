@@ -14,6 +14,10 @@ from typing import Any
 from mtreport._errors import suggestion
 from mtreport.tables import limits
 
+GUESSED_CODE_PAGE = (
+    "The file is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
+)
+
 _BLOCK = 2**24
 _COMPRESSIONS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip,
@@ -32,7 +36,7 @@ _BYTE_ORDER_MARKS = (
 
 def fetch(source: str | Path, name: str) -> bytes:
     """Read a file, a pipe or standard input once, from start to end."""
-    if source == "-":
+    if str(source) == "-":
         return _drain(sys.stdin.buffer, name, limits.MAX_BYTES)
     path = Path(source).expanduser()
     try:
@@ -92,10 +96,7 @@ def to_utf8(data: bytes, name: str, stated: str | None) -> tuple[bytes, tuple[st
         if encoding:
             raise
         data = _recode(data, name, "cp1252")
-        notes = (
-            "The file is not UTF-8 and was read as Windows-1252. "
-            "If names look wrong, give --encoding.",
-        )
+        notes = (GUESSED_CODE_PAGE,)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), notes

@@ -1,0 +1,199 @@
+"""Excel workbooks. Cells become the text that a CSV would hold, so both follow the same rules."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from decimal import Decimal
+from itertools import islice, repeat
+from typing import Any
+from zipfile import ZipFile
+
+import openpyxl
+import pyarrow as pa
+from openpyxl.utils.escape import unescape
+
+from mtreport._errors import suggestion
+from mtreport._progress import Progress
+from mtreport.tables import limits
+from mtreport.tables.grid import Body, assemble, collect, take_sample
+from mtreport.tables.layout import Row, find_layout, is_words
+from mtreport.tables.table import Table, listing
+
+
+class _Stored(str):
+    """The spelling of a cell that the workbook stores as a number."""
+
+    __slots__ = ()
+
+
+def read_xlsx(data: bytes, name: str, sheet: str | None, progress: Progress) -> Table:
+    """Read the sheet asked for, or else the first visible one that holds a table."""
+    with _explaining_damage(name), ZipFile(io.BytesIO(data)) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+    limits.check_bytes(name, size, limits.MAX_UNPACKED_BYTES)
+    with _explaining_damage(name):
+        book = _Workbook(data)
+        filled = [title for title in book.visible if next(book.rows(title), None)]
+        tables = (title for title in filled if _holds_table(book.rows(title)))
+        default = next(tables, filled[0] if filled else book.titles[0])
+    title = default if sheet is None else _find_sheet(sheet, book.titles, name)
+    rows, cells = [], 0
+    with _explaining_damage(name):
+        height = book.height(title)
+        for row in book.rows(title):
+            rows.append(row)
+            cells += len(row.cells)
+            if cells > limits.MAX_SHEET_CELLS:
+                break
+            if row.number % 10_000 == 0 and row.number < height:
+                progress("Reading", row.number, height)
+    progress("Reading", height, height)
+    notes: tuple[str, ...] = ()
+    if others := [other for other in filled if other != title]:
+        name = f"{name} (sheet {title!r})"
+        hint = " Choose another with --sheet." if sheet is None else ""
+        notes = (f"Sheet {title!r} was read, and not {listing(others)}.{hint}",)
+    return _to_table(rows, name, notes)
+
+
+@contextmanager
+def _explaining_damage(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            yield
+    except Exception as error:  # A broken archive or XML fails in a dozen different ways.
+        raise ValueError(
+            f"{name} is a zip archive, but not an .xlsx workbook that can be read ({error}). "
+            "Unzip it, or save it again as .xlsx or CSV."
+        ) from None
+
+
+class _Workbook:
+    def __init__(self, data: bytes) -> None:
+        self._values = self._open(data, data_only=True)
+        with ZipFile(io.BytesIO(data)) as archive:
+            parts = [part for part in archive.namelist() if part.endswith(".xml")]
+            computed = any(_has_formulas(archive, part) for part in parts if "worksheets/" in part)
+            # Libraries that write formulas without running them store 0 and set this flag.
+            self._stale = any(
+                b'fullCalcOnLoad="1"' in archive.read(part)
+                for part in parts
+                if part.endswith("workbook.xml")
+            )
+        self._formulas = self._open(data, data_only=False) if computed else None
+        sheets = self._values.worksheets
+        self.titles: list[str] = [sheet.title for sheet in sheets]
+        self.visible: list[str] = [each.title for each in sheets if each.sheet_state == "visible"]
+        self._heights = {sheet.title: sheet.max_row or 1 for sheet in sheets}
+
+    @staticmethod
+    def _open(data: bytes, *, data_only: bool) -> Any:
+        return openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False
+        )
+
+    def height(self, title: str) -> int:
+        """The number of rows that the sheet claims, which can be wrong."""
+        return self._heights[title]
+
+    def rows(self, title: str) -> Iterator[Row]:
+        """The rows that are not empty, without their trailing empty cells."""
+        formulas = _all_rows(self._formulas[title]) if self._formulas else repeat(())
+        pairs = zip(_all_rows(self._values[title]), formulas, strict=False)
+        for number, (values, sources) in enumerate(pairs, start=1):
+            cells = [_spell(cell) for cell in values]
+            for index, source in enumerate(sources):
+                if source.data_type == "f" and self._never_calculated(values[index]):
+                    cells[index] = "#UNCALCULATED FORMULA"
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells:
+                yield Row(number, cells)
+
+    def _never_calculated(self, cell: Any) -> bool:
+        return cell.data_type == "n" and (cell.value is None or (self._stale and cell.value == 0))
+
+
+def _has_formulas(archive: ZipFile, part: str) -> bool:
+    with archive.open(part) as stream:
+        tail = b""
+        while block := stream.read(2**20):
+            if re.search(rb"</(\w+:)?f>", tail + block):
+                return True
+            tail = block[-16:]
+    return False
+
+
+def _all_rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Trusting a wrong claim would lose rows in silence.
+    return sheet.iter_rows()
+
+
+def _spell(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if not isinstance(value, int | float):
+        return unescape(str(value))
+    style = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    if "%" in style:
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    if re.fullmatch("00+", style) and isinstance(value, int):
+        return f"{value:0{len(style)}d}"  # Shown as 007.
+    return _Stored(repr(value).removesuffix(".0"))
+
+
+def _holds_table(rows: Iterator[Row]) -> bool:
+    """Whether a sheet has values on several rows, as a cover sheet has not."""
+    return sum(not is_words(row.cells) for row in islice(rows, 100)) > 1
+
+
+def _find_sheet(wanted: str, titles: list[str], name: str) -> str:
+    by_number = {str(number): title for number, title in enumerate(titles, start=1)}
+    known = by_number | {title.strip().casefold(): title for title in titles}
+    if title := known.get(wanted.strip().casefold()):
+        return title
+    raise ValueError(
+        f"{name} has no sheet {wanted!r}.{suggestion(wanted, titles)} "
+        f"Its sheets are {listing(titles)}."
+    )
+
+
+def _to_table(rows: list[Row], name: str, notes: tuple[str, ...]) -> Table:
+    if not rows:
+        raise ValueError(f"{name} is empty.")
+    width = max(len(row.cells) for row in rows)
+    if width * rows[-1].number > limits.MAX_SHEET_CELLS:
+        raise ValueError(
+            f"{name} spans more than {limits.MAX_SHEET_CELLS:,} cells, the limit for a sheet. "
+            "Save it as CSV."
+        )
+    layout = find_layout(take_sample(_padded(rows, width)))
+    body = collect(_padded(rows, width), layout, name)
+    textual = {
+        index
+        for row in rows
+        if row.number >= layout.first_row
+        for index, cell in enumerate(row.cells)
+        if cell and not isinstance(cell, _Stored)
+    }
+    columns = [
+        column if index in textual else column.cast(pa.float64())
+        for index, column in enumerate(body.columns)
+    ]
+    return assemble(Body(columns, body.numbers), layout, name, notes)
+
+
+def _padded(rows: list[Row], width: int) -> Iterator[Row]:
+    by_number = dict(rows)
+    for number in range(1, rows[-1].number + 1):
+        cells = by_number.get(number, [])
+        yield Row(number, cells + [""] * (width - len(cells)))
