@@ -1,0 +1,31 @@
+"""Counts and lists that stay short in a sentence, however large the data."""
+
+from collections.abc import Iterable
+
+
+def counted(number: int, noun: str) -> str:
+    """Write a count with its noun.
+
+    >>> counted(1, "fund"), counted(10000, "fund")
+    ('1 fund', '10,000 funds')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str], limit: int = 5, last: str = "and") -> str:
+    """Join the first few items, and count the rest.
+
+    >>> listed("abc"), listed("abcdefg", limit=2)
+    ('a, b and c', 'a, b and 5 more')
+    """
+    words = list(items)
+    if len(words) > limit + 1:
+        words = [*words[:limit], f"{len(words) - limit:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def quoted(items: Iterable[str], limit: int = 5) -> str:
+    """List names from the user's file, in quotes."""
+    return listed((repr(str(item)) for item in items), limit)
