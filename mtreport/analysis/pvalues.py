@@ -10,22 +10,12 @@ import pyarrow.compute as pc
 from mtreport._types import Booleans, Floats
 from mtreport.analysis.family import Family
 from mtreport.analysis.models import PValuesModel
-from mtreport.tables import Table
+from mtreport.tables import Table, headings
 from mtreport.tables.table import listing
 
 _ROUNDING = 1e-12
 """How far above 1 a p-value may be and still count as 1."""
 
-_P_WORD = re.compile(r"p|pv|pvals?|pvalues?|pwert")
-_TAIL_PROBABILITY = re.compile(r"(?i)^(pr?|prob)\s*(\(?\s*[<>]|\.{2,})|^prob(t|f|z|chisq|chi)$")
-_P_PHRASES = frozenset({"sig", "sig2tailed", "sig1tailed", "sig2sided", "asympsig2sided"})
-_UNADJUSTED = re.compile(r"(un|non|not)(adj|corr)[a-z]*")
-_ADJUSTED = re.compile(
-    r"adj|corrected|fdr|fwe|bonf|holm|hochberg|hommel|sidak|šidák|benjamini|tukey|dunnett"
-    r"|scheffe|stepdown|qval|^p(bh|by|corr?)$"
-)
-_ADJUSTED_WORDS = frozenset({"q", "bh", "by", "corr"})
-_NOT_PROBABILITIES = re.compile(r"log|signif|stars|bound|thresh|cutoff|crit|rank|format")
 _ID_NAMES = (
     *("hypothesis", "hypotheses", "id", "identifier", "name", "label", "endpoint", "outcome"),
     *("comparison", "contrast", "term", "test", "geneid", "gene", "symbol", "genesymbol"),
@@ -51,11 +41,7 @@ def pvalue_family(table: Table, model: PValuesModel) -> Family:
     cautions = _bound_cautions(table, column, below, above)
     if id_column:
         cautions += _duplicate_cautions(names)
-    if _is_adjusted(column):
-        cautions.append(
-            f"The name of column {column!r} suggests p-values that are already adjusted. "
-            "The procedures expect raw ones."
-        )
+    cautions += _doubts(table, column, names)
     return Family(
         results,
         extras=pd.DataFrame(extras, copy=False) if extras else None,
@@ -64,33 +50,11 @@ def pvalue_family(table: Table, model: PValuesModel) -> Family:
     )
 
 
-def _words(name: str) -> list[str]:
-    """Split adj.P.Val or rawPValue into lower-case words."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-
-
-def _is_adjusted(name: str) -> bool:
-    words = _words(name)
-    letters = _UNADJUSTED.sub("", "".join(words))
-    return bool(_ADJUSTED.search(letters) or _ADJUSTED_WORDS.intersection(words))
-
-
-def _is_pvalue_name(name: str) -> bool:
-    words = _words(name)
-    letters = "".join(words)
-    if _NOT_PROBABILITIES.search(letters) and "rank" not in letters.partition("log")[2]:
-        return False
-    plain = re.sub(r"raw|nominal|unadj(usted)?|unc(orrected)?", "", letters)
-    return bool(
-        _TAIL_PROBABILITY.search(name)
-        or letters in _P_PHRASES
-        or any(_P_WORD.fullmatch(word) for word in (plain, *words))
-    )
-
-
 def _pvalue_column(table: Table) -> str:
-    raw = [name for name in table.columns if not _is_adjusted(name)]
-    candidates = [name for name in raw if _is_pvalue_name(name)] or _unnamed_candidates(table, raw)
+    raw = [name for name in table.columns if not headings.is_adjusted(name)]
+    candidates = [name for name in raw if headings.may_be_pvalue(name)]
+    if not any(map(headings.is_pvalue, candidates)):
+        candidates = _unnamed_candidates(table, raw)
     if len(candidates) == 1:
         return candidates[0]
     if candidates:
@@ -98,7 +62,7 @@ def _pvalue_column(table: Table) -> str:
             f"{table.name} has several columns that could hold the p-values: "
             f"{listing(candidates)}. Choose one with --column."
         )
-    adjusted = [name for name in table.columns if _is_adjusted(name)]
+    adjusted = [name for name in table.columns if headings.is_adjusted(name)]
     passed_over = f" Already adjusted, by the name: {listing(adjusted)}." if adjusted else ""
     raise ValueError(
         f"Found no column of raw p-values in {table.name}. Its columns are "
@@ -110,13 +74,13 @@ def _unnamed_candidates(table: Table, columns: list[str]) -> list[str]:
     """Where no heading says "p", accept only a column that has no rival."""
     values = [name for name in table.columns if name != table.row_names]
     if len(values) == 1:
-        if table.has_header and re.match(r"[<>]?\s*\d*[.,]\d", values[0]):
+        if table.has_header and re.match(r"[<>]?\s*(\d*[.,]\d|[\d.]+[eE]-|0[.,])|#", values[0]):
             raise ValueError(
                 f"{table.name} starts with {values[0]!r}, which is neither a number nor a heading."
             )
         return [name for name in values if name in columns]
     if table.has_header:
-        return []
+        return [name for name in columns if headings.is_spss_pvalue(name)]
     return [name for name in columns if _starts_like_pvalues(table, name)]
 
 
@@ -130,12 +94,12 @@ def _id_column(table: Table, pvalue_column: str) -> str | None:
     row_names = table.row_names if table.row_names in others else None
     if row_names and not _counts_rows(table, row_names):
         return row_names
-    by_letters = {"".join(_words(name)): name for name in reversed(others)}
+    by_letters = {"".join(headings.words(name)): name for name in reversed(others)}
     usual = (by_letters[name] for name in _ID_NAMES if name in by_letters)
     texts = (
         name
         for name in others
-        if name != row_names and not _is_pvalue_name(name) and not _is_adjusted(name)
+        if name != row_names and not headings.may_be_pvalue(name) and not headings.is_adjusted(name)
         if _is_labels(table, name)
     )
     return next(usual, None) or next(texts, None) or row_names
@@ -201,18 +165,42 @@ def _bound_cautions(table: Table, column: str, below: Booleans, above: Booleans)
 
 
 def _duplicate_cautions(names: pd.Series) -> list[str]:
-    # Sorting needs far less memory than a hash table of ten million names.
-    cells = pa.array(names)
-    ordered = cells.take(pc.sort_indices(cells))
-    repeated = pc.unique(ordered[1:].filter(pc.equal(ordered[1:], ordered[:-1])))
+    # Sorting hashes needs far less memory than a hash table of ten million names.
+    slices = (names.iloc[start : start + 100_000] for start in range(0, len(names), 100_000))
+    hashes = np.concatenate([np.fromiter(map(hash, s.to_numpy()), np.int64) for s in slices])
+    ordered = np.sort(hashes)
+    suspects = names[pd.Series(hashes).isin(ordered[1:][ordered[1:] == ordered[:-1]])]
+    repeated = suspects[suspects.duplicated()].unique()
     if not len(repeated):
         return []
-    shown = listing(repeated[:3].to_pylist())
+    shown = listing(list(repeated[:3]))
     more = f" and {len(repeated) - 3:,} more" if len(repeated) > 3 else ""
     return [
         f"Some identifiers appear on more than one row: {shown}{more}. "
         "Each row counts as a separate hypothesis."
     ]
+
+
+def _doubts(table: Table, column: str, names: pd.Series) -> list[str]:
+    """Things that may be meant, and so are kept, but more often are slips."""
+    doubts = []
+    if headings.is_adjusted(column):
+        doubts.append(
+            f"The name of column {column!r} suggests p-values that are already adjusted. "
+            "The procedures expect raw ones."
+        )
+    if names.iloc[-1].lower().rstrip(":") in ("total", "sum", "mean", "average", "grand total"):
+        doubts.append(
+            f"The last row, {names.iloc[-1]!r}, counts as a hypothesis. "
+            "Remove it if it only sums up the others."
+        )
+    bare_list = not table.has_header and len(table.columns) == 1
+    if bare_list and table.text(column).head(1).eq("0").any():
+        doubts.append(
+            "The first line, 0, counts as a p-value. Remove it if it is the heading that "
+            "pandas gives to an unnamed column."
+        )
+    return doubts
 
 
 def _describe(table: Table, column: str, id_column: str | None) -> str:

@@ -1,5 +1,7 @@
 """Columns as Arrow arrays: text, numbers, truth values or dates."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -28,8 +30,12 @@ def trim(text: str) -> str:
 
 
 def trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Strip every cell, and make the empty ones null."""
+    """Strip every cell, compose its accents so that equal words are equal, and null the empty."""
     cells = pc.utf8_trim(cells, _BLANKS)
+    if pc.all(pc.string_is_ascii(cells)).as_py() is False and matches(cells, r"\pM").any():
+        composed = [cell and unicodedata.normalize("NFC", cell) for cell in cells.to_pylist()]
+        whole = pa.array(composed, TEXT)
+        cells = pa.chunked_array([whole]) if isinstance(cells, pa.ChunkedArray) else whole
     return blank_out(cells, pc.equal(cells, _EMPTY))
 
 

@@ -37,6 +37,8 @@ _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name i
 _TIME = re.compile(
     r"(?:[t:]|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d*)?$"
 )
+_FRACTION = re.compile(r"-?\d[.,]\d+%?")
+"""Most cells of a fund file, turned away before the spellings are tried."""
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 _PARTS = {
     "Y": r"(?P<year>(?:1[89]|2[01])\d\d)",
@@ -79,7 +81,7 @@ def parse_dates(cells: Sequence[str | None], day_first: bool | None, epoch: date
             errors.append(error)
     if not readings:
         raise max(errors, key=lambda error: error.position)
-    if len(readings) == 1 or np.array_equal(*readings, equal_nan=True):  # type: ignore[call-arg]
+    if len(readings) == 1 or np.array_equal(readings[0], readings[1], equal_nan=True):
         return readings[0]
     monthly = [reading for reading in readings if _is_monthly(reading)]
     if len(monthly) == 1:
@@ -112,7 +114,7 @@ def _read_all(cells: Sequence[str | None], order: re.Pattern[str], epoch: date |
 
 
 def _read(cell: str, order: re.Pattern[str], epoch: date | None) -> date | None:
-    if len(cell) > 60:
+    if len(cell) > 60 or _FRACTION.fullmatch(cell):
         return None
     text = _WEEKDAY.sub("", _TIME.sub("", " ".join(cell.lower().split())))
     for spelling in (*_UNMISTAKABLE, order):
@@ -127,8 +129,8 @@ def _read(cell: str, order: re.Pattern[str], epoch: date | None) -> date | None:
 
 def _assemble(year: str, month: str, day: str | None = None) -> date | None:
     full_year = int(year)
-    if len(year) == 2:  # POSIX's rule.
-        full_year += 1900 if full_year >= 69 else 2000
+    if len(year) == 2:
+        full_year += 1900 if full_year >= 50 else 2000
     try:
         number = int(month) if month.isdigit() else _MONTHS[month]
         last = calendar.monthrange(full_year, number)[1]

@@ -32,6 +32,7 @@ def read_delimited(data: bytes, name: str, options: ReadOptions, progress: Progr
     """Read UTF-8 text whose lines end in a line feed."""
     lines = data.count(b"\n") + (not data.endswith(b"\n"))
     limits.check_shape(name, lines - 1, 1)
+    limits.check_lines(name, data)
     delimiter = options.separator
     if hint := re.match(rb'"?sep=([^\n"])"?[,;\t]*(?=\n)', data):  # Excel's own hint.
         delimiter, data = delimiter or hint[1].decode(), data[hint.end() :]
@@ -62,18 +63,32 @@ def _records(data: bytes, delimiter: str, name: str) -> Iterator[Row]:
     number = 1
     try:
         for cells in reader:
+            if reader.line_num > number and _swallows_rows(cells, delimiter):
+                raise csv.Error(f"the cell runs on to row {reader.line_num}")
             yield Row(number, cells)
             number = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(
-            f"{name}, row {number}: a quotation mark is not closed where its cell ends, or the "
-            f"cell is too long ({error}). Double any quotation mark inside a quoted cell."
+            f"{name}, row {number}: a quotation mark may be stray or not closed ({error}). "
+            "Quote the whole cell, and double any quotation mark inside it."
         ) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Two stray quotation marks, such as ditto marks, make one valid cell of the rows between."""
+    return any(
+        cell.count(delimiter) == cell.count("\n") * (len(cells) - 1)
+        and any(looks_numeric(part) for part in cell.replace("\n", delimiter).split(delimiter))
+        for cell in cells
+        if "\n" in cell
+    )
 
 
 def _single_spaced(line: str) -> str:
     line = line.replace("\t", " ").strip()
-    return re.sub(r"(?<!\S)([<>]) +(?=[\d.])", r"\1", line) + "\n"  # R prints "< 2e-16".
+    if "< " in line:  # R prints "< 2e-16".
+        line = re.sub(r"(?<!\S)< +(?=[\d.])", "<", line)
+    return line + "\n"
 
 
 def _unpadded(line: str) -> str:

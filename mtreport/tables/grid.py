@@ -146,7 +146,7 @@ def _rows_to_keep(columns: list[pa.ChunkedArray], height: int) -> tuple[np.ndarr
     keep = beyond_first | np.asarray(columns[0].is_valid(), dtype=bool)
     if len(columns) == 1:
         # A gap inside a lone column is an empty cell, and so a missing value.
-        return np.logical_or.accumulate(keep) & np.logical_or.accumulate(keep[::-1])[::-1], None
+        return np.logical_or.accumulate(keep[::-1])[::-1], None
     if not beyond_first.any():
         return keep, None
     end = height - int(beyond_first[::-1].argmax())

@@ -12,6 +12,8 @@ from mtreport.tables.numbers import looks_numeric
 
 SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 50
+_COMMENT = re.compile(r"#(?!\d|N/A$|NV$|[A-Z/0]+[!?]$|UNCALCULATED)")
+"""Not #1, and not a spreadsheet's error."""
 
 
 class Row(NamedTuple):
@@ -56,7 +58,7 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 def is_comment(cells: Sequence[str]) -> bool:
     """Whether a row starts as a comment does. A heading such as #CHROM does too."""
-    return bool(cells) and cells[0].startswith("#") and cells[0].lower() not in MISSING_NUMBER
+    return bool(cells) and _COMMENT.match(cells[0]) is not None
 
 
 def is_words(cells: Sequence[str]) -> bool:
@@ -100,7 +102,8 @@ def _starts_data(rows: Sequence[Row], width: int) -> bool:
     last = rows[-1]
     if looks_numeric(last.cells[0]):
         return True
-    return len(last.cells) == width == _filled(last) and any(map(looks_numeric, last.cells[:50]))
+    numbers = any(map(looks_numeric, last.cells[:_SAMPLE_COLUMNS]))
+    return numbers and len(last.cells) == width == _filled(last)
 
 
 def _is_title(row: Row, header: Row, width: int, apart: bool) -> bool:

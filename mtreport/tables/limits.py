@@ -4,6 +4,7 @@ MAX_BYTES = 4 * 2**30
 """Of a text or SAS file, before and after decompression."""
 MAX_UNPACKED_BYTES = 2**30
 """Of a workbook or an R object, which take far more memory than their size."""
+MAX_LINE_BYTES = 2**24
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 500_000_000
@@ -17,6 +18,15 @@ def check_bytes(name: str, size: int, limit: int) -> None:
             f"{name} holds more than {limit / 2**30:g} GiB of data, the limit for such a file. "
             "Save only the columns that the analysis needs, as CSV."
         )
+
+
+def check_lines(name: str, text: bytes) -> None:
+    """Refuse text with an enormous line, before any parser holds it."""
+    start = 0
+    while len(text) - start > MAX_LINE_BYTES:
+        start = text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1) + 1
+        if not start:
+            raise ValueError(f"{name} has a line of more than {MAX_LINE_BYTES / 2**20:g} MiB.")
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

@@ -77,7 +77,8 @@ def parse_numbers(cells: pa.ChunkedArray, decimal: DecimalMark) -> Floats:
         cells = blank_out(cells, pc.is_in(pc.utf8_lower(cells), _MISSING))
         values = _cast(cells) if decimal.stated != "," else None
     if values is None:
-        return _parse_spelled(cells, decimal)
+        values = _cast_simply_respelled(cells, decimal)
+        return _parse_spelled(cells, decimal) if values is None else values
     if decimal.stated is None and decimal.in_file() == {","}:
         _thousands_mark(cells, decimal)
     return values
@@ -88,6 +89,23 @@ def _cast(cells: pa.ChunkedArray) -> Floats | None:
         return np.require(cells.cast(pa.float64()).to_numpy(), requirements="W")
     except pa.ArrowInvalid:
         return None
+
+
+def _cast_simply_respelled(cells: pa.ChunkedArray, decimal: DecimalMark) -> Floats | None:
+    """A short cut for whole columns like 0,05 or 1.5%, since a file may have thousands."""
+    mark = "," if _contains(cells, ",") else "."
+    if decimal.stated not in (None, mark) or (mark == "," and _contains(cells, ".")):
+        return None
+    pointed = pc.replace_substring(cells, ",", ".")
+    if pc.all(pc.ends_with(cells, "%")).as_py():
+        return _cast(pc.replace_substring(pointed, "%", "e-2"))
+    if mark == "," and (decimal.stated or not matches(cells, _doubtful(",")).any()):
+        return _cast(pointed)
+    return None
+
+
+def _contains(cells: pa.ChunkedArray, text: str) -> bool:
+    return bool(pc.any(pc.match_substring(cells, text)).as_py())
 
 
 def _parse_spelled(typed: pa.ChunkedArray, decimal: DecimalMark) -> Floats:

@@ -16,7 +16,7 @@ class ReadOptions:
     delimiter: str | None = None
     """One character, or tab, semicolon, pipe, comma or space (any run of blanks)."""
     decimal: str | None = None
-    """ "." or ",", or point or comma."""
+    """The mark itself, or point or comma."""
 
     def __post_init__(self) -> None:
         if self.encoding is not None:

@@ -93,13 +93,20 @@ def to_utf8(data: bytes, name: str, stated: str | None) -> tuple[bytes, tuple[st
     try:
         data = _recode(data, name, encoding or "utf-8")
     except ValueError:
-        if encoding:
+        if encoding or _is_mostly_utf8(data):
             raise
         data = _recode(data, name, "cp1252")
         notes = (GUESSED_CODE_PAGE,)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), notes
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether a few bad bytes spoil UTF-8, which a code page would garble throughout."""
+    text = data[:_BLOCK].decode(errors="replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - bad > bad
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,6 +1,7 @@
 """A user's table, whatever its format, which can say where each cell came from."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -21,7 +22,7 @@ from mtreport.tables.dates import EXCEL_EPOCH, Dates, is_date, parse_dates
 from mtreport.tables.numbers import AmbiguousError, CellError, DecimalMark, marks_in, parse_numbers
 
 _MISSING_TEXT = pa.array(arrow.MISSING_TEXT, arrow.TEXT)
-_DATE_HEADING = re.compile(r"(?i)date|datum|^(month|period|time|day)\b")
+_DATE_HEADING = re.compile(r"(?i)(?<![a-z])(date|datum)|(?-i:Date)|^(month|period)\b")
 _BOUND = r"^(<=?|>=?|≤|≥)\s*([\d.,])"
 
 
@@ -56,7 +57,7 @@ class Table:
         **details: Any,
     ) -> "Table":
         """Assemble what a reader found, giving every column a name of its own."""
-        headings = [re.sub(r"\s*[\r\n]\s*|\u00a0", " ", arrow.trim(text)) for text in headings]
+        headings = [_tidy_heading(heading) for heading in headings]
         taken = set(headings)
         cells: dict[str, pa.ChunkedArray] = {}
         copies: dict[str, int] = {}
@@ -194,11 +195,12 @@ class Table:
         cells = self._column(column)
         if arrow.is_date_type(cells):
             return True
-        epoch = self._epoch if _DATE_HEADING.search(column) or column == self.row_names else None
-        sample = arrow.as_text(cells[:1000].drop_null()[:9]).to_pylist()
-        sample = [cell for cell in sample if cell.lower() not in arrow.MISSING_NUMBER]
-        dated = sum(is_date(cell, epoch) for cell in sample if not cell.startswith(("0.", "-0.")))
-        return dated > len(sample) / 2
+        first = arrow.as_text(cells[:1000].drop_null()[:9]).to_pylist()
+        sample = [cell for cell in first if cell.lower() not in arrow.MISSING_NUMBER]
+        epoch = self._epoch if _DATE_HEADING.search(column) else None
+        if column == self.row_names and self._epoch == EXCEL_EPOCH:
+            epoch = self._epoch
+        return sum(is_date(cell, epoch) for cell in sample) > len(sample) / 2
 
     def dates(self, column: str, day_first: bool | None = None) -> Dates:
         """The cells as days, NaT where missing. A month without a day is its last day."""
@@ -244,5 +246,9 @@ def listing(names: Sequence[str], most: int = 20) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def _tidy_heading(heading: str) -> str:
+    return re.sub(r"[\r\n]\s*|\u00a0", " ", unicodedata.normalize("NFC", arrow.trim(heading)))
+
+
 def _loosen(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(_tidy_heading(name).casefold().split())
