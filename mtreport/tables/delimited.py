@@ -115,7 +115,7 @@ def _find_delimiter(data: bytes, name: str, decimal: str | None) -> str:
         if delimiter == " " or delimiter.encode() in head:
             scores[delimiter] = _score(_try_sample(head, delimiter, name), delimiter)
     best = max(scores, key=lambda delimiter: scores[delimiter])
-    return best if scores[best] > (0, 0) else ","
+    return best if any(scores[best]) else ","
 
 
 def _try_sample(head: bytes, delimiter: str, name: str) -> list[Row]:
@@ -141,17 +141,16 @@ def _is_one_column(lines: list[Row], decimal: str | None) -> bool:
     return single > len(values) / 2
 
 
-def _score(sample: list[Row], delimiter: str) -> tuple[int, float]:
+def _score(sample: list[Row], delimiter: str) -> tuple[bool, bool, float]:
+    """Whether there is a header above values, whether there are values, and how even it is."""
     width = usual_width(sample) if sample else 0
-    if width < 2:
-        return (0, 0)
-    regular = [row for row in sample if len(row.cells) == width]
-    share = len(regular) / len(sample)
-    if delimiter == " ":
-        # Spaces are common inside cells, so they must set a number apart to count.
-        apart = any(looks_numeric(c) and c[-1] != "," for c in regular[-1].cells)
-        return (0, share if apart or not is_words(regular[-1].cells) else 0)
-    return (int(is_words(regular[0].cells) and not is_words(regular[-1].cells)), share)
+    regular = [row.cells for row in sample if len(row.cells) == width]
+    values = not all(map(is_words, regular))
+    # Spaces are common inside cells, so they must set a value apart, and they lose a tie.
+    if width < 2 or (delimiter == " " and not values):
+        return (False, False, 0)
+    headed = delimiter != " " and values and is_words(regular[0])
+    return (headed, values, len(regular) / len(sample))
 
 
 def _refuse_split_decimals(sample: list[Row], layout: Layout, data: bytes, name: str) -> None:

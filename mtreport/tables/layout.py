@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from mtreport.tables.cells import MISSING_NUMBER
 from mtreport.tables.dates import is_date
+from mtreport.tables.headings import is_pvalue
 from mtreport.tables.numbers import looks_numeric
 
 SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 50
-_COMMENT = re.compile(r"#(?!\d|N/A$|NV$|[A-Z/0]+[!?]$|UNCALCULATED)")
-"""Not #1, and not a spreadsheet's error."""
+_COMMENT = re.compile(r"#(?!\d| of |N/A$|NV$|[A-Z/0]+[!?]$|UNCALCULATED)")
+"""Not #1, not "# of visits", and not a spreadsheet's error."""
 
 
 class Row(NamedTuple):
@@ -77,7 +78,8 @@ def _filled(row: Row) -> int:
 def _first_table_row(sample: Sequence[Row], width: int) -> int:
     """Skip the titles and comments. A row that could be data is never skipped."""
     start = 0
-    while start < len(sample) - 1 and _is_banner(sample[start], sample[start + 1], width):
+    headed = next((is_words(row.cells) for row in sample if not is_comment(row.cells)), False)
+    while start < len(sample) - 1 and _is_banner(sample[start], sample[start + 1], width, headed):
         start += 1
     for index in range(start + 1, len(sample) - 1):
         row, above = sample[index], sample[start:index]
@@ -90,11 +92,11 @@ def _first_table_row(sample: Sequence[Row], width: int) -> int:
     return start
 
 
-def _is_banner(row: Row, following: Row, width: int) -> bool:
+def _is_banner(row: Row, following: Row, width: int, headed: bool) -> bool:
     """A comment, or a lone phrase above a wider table."""
     if is_comment(row.cells):
-        heads_data = len(row.cells) == width > 1 and _filled(row) > 1
-        return not heads_data or is_comment(following.cells) or is_words(following.cells)
+        fits_table = len(row.cells) == width and _filled(row) > 1
+        return headed or not fits_table or (is_words(row.cells) and is_words(following.cells))
     return _filled(row) == 1 and _filled(following) > 2 and is_words(row.cells)
 
 
@@ -109,7 +111,13 @@ def _starts_data(rows: Sequence[Row], width: int) -> bool:
 def _is_title(row: Row, header: Row, width: int, apart: bool) -> bool:
     if apart or _filled(row) < _filled(header):
         return True
+    if _names_pvalues(header) and not _names_pvalues(row):
+        return True
     return len(row.cells) != width and _filled(header) >= width - 1 and len(header.cells) == width
+
+
+def _names_pvalues(row: Row) -> bool:
+    return any(map(is_pvalue, row.cells[:_SAMPLE_COLUMNS]))
 
 
 def _is_data(cells: Sequence[str], body: Sequence[Row]) -> bool:

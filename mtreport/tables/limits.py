@@ -37,4 +37,4 @@ def check_shape(name: str, rows: int, columns: int) -> None:
         (rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise ValueError(f"{name} has {count:,} {unit}; the limit is {limit:,}.")
+            raise ValueError(f"{name} has more {unit} than the limit of {limit:,}.")

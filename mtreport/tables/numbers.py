@@ -25,7 +25,7 @@ _RESPELLINGS = (
 _SPACERS = " '’\u00a0\u202f\u2009"
 _OTHER = {".": ",", ",": "."}
 _LOOKS_NUMERIC = re.compile(
-    rf"[<>≤≥]?=?\s*[(+\-−–]?(\d{{1,3}}([{_SPACERS}.,]\d{{3}})+|\d+|(?=[.,]\d))([.,]\d*)?"
+    rf"[<>≤≥]?=?\s*[(+\-−–]?(\d{{1,3}}([{_SPACERS}.,]\d{{3}})+|\d+|(?=[.,]\d))(\.\d*|,\d+)?"
     r"([eEdD][+\-−]?\d+)?\s*%?\)?"
 )
 
@@ -72,10 +72,8 @@ def _doubtful(mark: str) -> str:
 
 def parse_numbers(cells: pa.ChunkedArray, decimal: DecimalMark) -> Floats:
     """Read text cells, with NaN for missing ones and 1.5% as 0.015."""
-    values = _cast(cells) if decimal.stated != "," else None
-    if values is None:
-        cells = blank_out(cells, pc.is_in(pc.utf8_lower(cells), _MISSING))
-        values = _cast(cells) if decimal.stated != "," else None
+    cells = blank_out(cells, pc.is_in(pc.ascii_lower(cells), _MISSING))
+    values = None if decimal.stated == "," or _contains(cells, ",") else _cast(cells)
     if values is None:
         values = _cast_simply_respelled(cells, decimal)
         return _parse_spelled(cells, decimal) if values is None else values
@@ -99,9 +97,10 @@ def _cast_simply_respelled(cells: pa.ChunkedArray, decimal: DecimalMark) -> Floa
     pointed = pc.replace_substring(cells, ",", ".")
     if pc.all(pc.ends_with(cells, "%")).as_py():
         return _cast(pc.replace_substring(pointed, "%", "e-2"))
-    if mark == "," and (decimal.stated or not matches(cells, _doubtful(",")).any()):
-        return _cast(pointed)
-    return None
+    values = _cast(pointed) if mark == "," else None
+    if values is None or decimal.stated or not (np.abs(values) >= 1).any():
+        return values
+    return None if matches(cells, _doubtful(",")).any() else values
 
 
 def _contains(cells: pa.ChunkedArray, text: str) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from mtreport._progress import Progress, silent
 from mtreport.tables.delimited import read_delimited
 from mtreport.tables.options import ReadOptions
-from mtreport.tables.source import decompress, fetch, is_rds, to_utf8
+from mtreport.tables.source import decompress, fetch, is_rds, is_xpt, to_utf8
 from mtreport.tables.table import Table
 
 _DEFAULTS = ReadOptions()
@@ -54,7 +54,7 @@ def _read_binary(data: bytes, name: str, options: ReadOptions, progress: Progres
         return read_xlsx(data, name, options.sheet, progress)
     if options.sheet is not None:
         raise ValueError(f"{name} is not an .xlsx workbook, so --sheet does not apply.")
-    if data.startswith(b"HEADER RECORD*******LIB"):
+    if is_xpt(data):
         from mtreport.tables.xpt_reader import read_xpt
 
         return read_xpt(data, name, options.encoding)

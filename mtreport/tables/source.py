@@ -61,12 +61,30 @@ def decompress(data: bytes, name: str) -> bytes:
                 stream.seek(0)
                 if len(data) > limit // 1100 or codec is not gzip:
                     # Measure before keeping anything. gzip expands at most 1032 times.
-                    limits.check_bytes(name, stream.seek(limit + 1), limit)
+                    _measure(stream, name, limit)
                     stream.seek(0)
                 return _drain(stream, name, limit)
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise ValueError(f"{name} is damaged or cut short: {error}.") from None
     return data
+
+
+def _measure(stream: Any, name: str, limit: int) -> None:
+    """Text usually passes the limit on rows or on a line long before the one on bytes."""
+    start = stream.read(32)
+    is_text = not (is_rds(start) or is_xpt(start) or start.startswith(b"PK"))
+    lines = 0
+    while block := stream.read(2 * limits.MAX_LINE_BYTES):
+        limits.check_bytes(name, stream.tell(), limit)
+        if is_text:
+            lines += block.count(b"\n") or block.count(b"\r")
+            limits.check_shape(name, lines - 1, 1)
+            limits.check_lines(name, block.replace(b"\r", b"\n"))
+
+
+def is_xpt(data: bytes) -> bool:
+    """Whether uncompressed data are a SAS transport file."""
+    return data.startswith(b"HEADER RECORD*******LIB")
 
 
 def is_rds(data: bytes) -> bool:

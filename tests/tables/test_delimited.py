@@ -36,6 +36,8 @@ SAVED = {
     "title with commas": "Results, study twelve, final\n" + CLEAN,
     "title as wide as the table": "Results, final\n\n" + CLEAN,
     "title from a spreadsheet": "Results,\n,\n" + CLEAN,
+    "title above spaces": "My results\nid p\n007 0.01\nMüller NA\nc 0.5\n",
+    "comment with a date": "# made on May 3, 2024\n" + CLEAN,
     "date as title": "January 2024\n" + CLEAN,
     "comments": "# made by, a tool\n# seed 1\n" + CLEAN + "# end\n",
     "empty rows": "\n\nid,p\n\n007,0.01\n,\n  \nMüller,\nc,0.5\n\n,\n",
@@ -93,6 +95,8 @@ class TestBothReaders:
             ("a,0.1\nb,0.2\n", [0.1, 0.2]),
             ("a,1\nb,0.2\n", [1, 0.2]),
             ("#1,0.1\n#2,0.2\n#3,0.3\n", [0.1, 0.2, 0.3]),
+            ("#a,0.1\n#b,0.2\n#c,0.3\n", [0.1, 0.2, 0.3]),
+            ("a;b,0.1\nc;d,0.2\n", [0.1, 0.2]),
             ("1001,0.1\n1002,0.2\n", [0.1, 0.2]),
         ],
     )
@@ -212,9 +216,10 @@ def test_a_wrong_path(tmp_path):
     [
         ("MAX_BYTES", 10, CLEAN, "GiB"),
         ("MAX_BYTES", 1000, gzip.compress(b"0.5\n" * 1000), "GiB"),
-        ("MAX_ROWS", 2, CLEAN, "3 rows; the limit is 2"),
-        ("MAX_COLUMNS", 1, CLEAN, "2 columns"),
-        ("MAX_CELLS", 5, CLEAN, "6 cells"),
+        ("MAX_ROWS", 2, CLEAN, "more rows than the limit of 2"),
+        ("MAX_ROWS", 99, bz2.compress(b"0.5\n" * 1000), "more rows"),
+        ("MAX_COLUMNS", 1, CLEAN, "more columns"),
+        ("MAX_CELLS", 5, CLEAN, "more cells"),
         ("MAX_LINE_BYTES", 7, CLEAN, "a line of more than"),
     ],
 )
