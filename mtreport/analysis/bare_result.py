@@ -1,0 +1,35 @@
+"""Make an analysis of a bare result, so that it can be reported, saved or cross-checked."""
+
+import numpy as np
+import pandas as pd
+
+from mtreport.analysis.family import Family
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.plan import Method, Plan
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.result import Result
+
+
+def as_analysis(subject: Analysis | Result | GlobalResult) -> Analysis:
+    """Return `subject` as an analysis of one family."""
+    if isinstance(subject, Analysis):
+        return subject
+    if not isinstance(subject, Result | GlobalResult):
+        raise ValueError(f"expected a result or an analysis, not {type(subject).__name__}")
+    pvalues = subject.pvalues
+    if np.ndim(pvalues) > 1:
+        raise ValueError("this needs one family of p-values in one dimension; adjust one slice")
+    if isinstance(pvalues, pd.Series) and not isinstance(pvalues.index, pd.RangeIndex):
+        names = [str(label) for label in pvalues.index]
+    else:
+        names = [f"H{number}" for number in range(1, len(pvalues) + 1)]
+    family = Family(pd.DataFrame({"hypothesis": names, "pvalue": np.asarray(pvalues)}))
+    options = subject.options._asdict()
+    alpha, size = options.pop("alpha"), subject._request.n
+    method = Method(subject.method, **options)
+    if isinstance(subject, Result):
+        plan = Plan(alpha=alpha, family_size=size, primary=method)
+        return Analysis(plan, family, (subject._with_labels(()),))
+    return Analysis(
+        Plan(alpha=alpha, family_size=size, global_tests=(method,)), family, (), (subject,)
+    )

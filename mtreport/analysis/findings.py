@@ -1,0 +1,121 @@
+"""A finished analysis."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from mtreport.analysis.family import Family
+from mtreport.analysis.plan import Plan
+from mtreport.analysis.provenance import Provenance
+from mtreport.analysis.verification import Verification
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.result import Result
+
+INTERSECTION = "(all hypotheses)"
+"""The `hypothesis` of a global test's row."""
+
+_ROWS_AT_A_TIME = 500_000
+
+
+@dataclass(frozen=True)
+class GridCell:
+    """The number of rejections at one point of a plan's grid."""
+
+    method: str
+    k: int
+    rho: float | None
+    rejected: int
+
+
+@dataclass(frozen=True)
+class SimulatedRate:
+    """One procedure's error rate in a simulation at this family size."""
+
+    method: str
+    error_rate: str
+    estimate: float
+    se: float
+    model: str
+    replications: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The hypotheses, every procedure's result on them, and how they came about."""
+
+    plan: Plan
+    family: Family
+    results: tuple[Result, ...]
+    """One for each procedure, the primary first, row for row with `family.table`."""
+    global_tests: tuple[GlobalResult, ...] = ()
+    grid: tuple[GridCell, ...] = ()
+    conflicts: tuple[str, ...] = ()
+    """Where the raw data speak against a procedure's assumption, and what would hold instead."""
+    simulated_rates: tuple[SimulatedRate, ...] = ()
+    verification: Verification | None = None
+    provenance: Provenance = field(default_factory=Provenance)
+
+    @property
+    def primary(self) -> Result:
+        """The result that the conclusion rests on."""
+        if not self.results:
+            raise ValueError("this analysis has global tests only: see its global_tests")
+        return self.results[0]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row for each hypothesis and method, then one for each global test."""
+        return pd.concat(frames(self), ignore_index=True)
+
+    def __repr__(self) -> str:
+        parts = [*map(repr, self._labelled()), *map(repr, self.global_tests)]
+        return "\n\n".join([*parts, *self.family.cautions, *self.conflicts])
+
+    def _labelled(self) -> Iterator[Result]:
+        names = pd.Index(self.family.table["hypothesis"])
+        return (result._with_labels((names,)) for result in self.results)
+
+
+def method_names(outcomes: tuple[Result, ...] | tuple[GlobalResult, ...]) -> list[str]:
+    """Name each method, with its options only if the name alone would be ambiguous."""
+    uses = Counter(outcome.method for outcome in outcomes)
+    return [each.method if uses[each.method] == 1 else each.label for each in outcomes]
+
+
+def frames(analysis: Analysis) -> Iterator[pd.DataFrame]:
+    """Yield `to_frame` in pieces, so that a long table is never held twice."""
+    hypotheses = _hypotheses(analysis.family)
+    for name, result in zip(method_names(analysis.results), analysis.results, strict=True):
+        for start in range(0, max(len(hypotheses), 1), _ROWS_AT_A_TIME):
+            rows = slice(start, start + _ROWS_AT_A_TIME)
+            decisions = (name, result.critical[rows], result.adjusted[rows], result.reject[rows])
+            yield _with_decisions(hypotheses.iloc[rows], *decisions)
+    for name, test in zip(method_names(analysis.global_tests), analysis.global_tests, strict=True):
+        row = pd.DataFrame({"hypothesis": [INTERSECTION], "pvalue": [test.pvalue]})
+        row = row.reindex(columns=hypotheses.columns)
+        yield _with_decisions(row, f"global {name}", test.alpha, test.pvalue, test.reject)
+
+
+def _hypotheses(family: Family) -> pd.DataFrame:
+    """Join the input's other columns on, renaming those that clash with ours."""
+    table = family.table.reset_index(drop=True)
+    if family.extras is None:
+        return table
+    taken = {*table.columns, "method", "critical", "adjusted", "reject"}
+    names = []
+    for name in family.extras.columns:
+        while name in taken:
+            name = f"input_{name}"
+        taken.add(name)
+        names.append(name)
+    extras = family.extras.reset_index(drop=True).set_axis(names, axis="columns")
+    return pd.concat([table, extras], axis="columns")
+
+
+def _with_decisions(rows: pd.DataFrame, *decisions: object) -> pd.DataFrame:
+    rows = rows.copy(deep=False)
+    for offset, name in enumerate(("method", "critical", "adjusted", "reject")):
+        rows.insert(2 + offset, name, decisions[offset])
+    return rows

@@ -1,0 +1,148 @@
+"""Carry out a plan: a table to hypotheses, then hypotheses to results."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mtreport._progress import Progress, silent
+from mtreport._types import Floats
+from mtreport.analysis.assumptions import conflicts
+from mtreport.analysis.family import Family
+from mtreport.analysis.findings import Analysis, GridCell
+from mtreport.analysis.models import FundsModel, TrialModel
+from mtreport.analysis.plan import Grid, Method, Plan
+from mtreport.analysis.provenance import Provenance
+from mtreport.dependence import Equicorrelated, OneFactor, StudentT
+from mtreport.procedures.global_tests import run_global_test
+from mtreport.procedures.registry import GLOBAL_TESTS, PROCEDURES, Options, Registry
+from mtreport.procedures.request import Request, make_request
+from mtreport.procedures.simultaneous import run_procedure
+from mtreport.tables import Table, read_table
+
+
+def carry_out(
+    plan: Plan,
+    table: Table | None = None,
+    provenance: Provenance | None = None,
+    progress: Progress = silent,
+) -> Analysis:
+    """Analyse `table`, or the plan's own input."""
+    _check_methods(plan)
+    if table is None:
+        if plan.input.file is None:
+            raise ValueError("the plan names no data: add a file to its [input] table")
+        table = read_table(plan.input.file, plan.input, progress)
+    family = _family(table, plan, progress)
+    source = table.name if table.sha256 else None
+    provenance = replace(provenance or Provenance(), input_name=source, input_sha256=table.sha256)
+    del table  # a large file's text need not outlive the family
+    pvalues = family.table["pvalue"].to_numpy(dtype=np.float64)
+    _check_family(plan, family, pvalues)
+    two_sided = _all_two_sided(family)
+    results = tuple(
+        run_procedure(_request(PROCEDURES, method, plan, two_sided), pvalues)
+        for method in plan.methods
+    )
+    global_tests = tuple(
+        run_global_test(_request(GLOBAL_TESTS, method, plan, two_sided), pvalues)
+        for method in plan.global_tests
+    )
+    outcomes = (*results, *global_tests)
+    analysis = Analysis(
+        plan=plan,
+        family=family,
+        results=results,
+        global_tests=global_tests,
+        grid=tuple(_grid_cells(plan, pvalues, two_sided)),
+        conflicts=conflicts(outcomes, family.correlations),
+        provenance=provenance,
+    )
+    if plan.simulation is None:
+        return analysis
+    from mtreport.analysis.error_rates import simulated_rates
+
+    rates = simulated_rates(outcomes, plan.simulation, two_sided, progress)
+    return replace(analysis, simulated_rates=rates)
+
+
+def _family(table: Table, plan: Plan, progress: Progress) -> Family:
+    # Each model loads its own libraries.
+    if isinstance(plan.model, FundsModel):
+        from mtreport.analysis.funds import fund_family
+
+        return fund_family(table, plan.model, progress=progress)
+    if isinstance(plan.model, TrialModel):
+        from mtreport.analysis.trial import trial_family
+
+        return trial_family(table, plan.model)
+    from mtreport.analysis.pvalues import pvalue_family
+
+    return pvalue_family(table, plan.model)
+
+
+def _check_methods(plan: Plan) -> None:
+    """Refuse a mistake in the plan before a large file is read."""
+    for method in (*plan.methods, *_grid_methods(plan.grid)):
+        _request(PROCEDURES, method, plan, two_sided=False)
+    for method in plan.global_tests:
+        _request(GLOBAL_TESTS, method, plan, two_sided=False)
+
+
+def _check_family(plan: Plan, family: Family, pvalues: Floats) -> None:
+    given = np.count_nonzero(~np.isnan(pvalues))
+    if plan.family_size is not None and plan.family_size < given:
+        raise ValueError(
+            f"the family size {plan.family_size:,} is less than the {given:,} p-values"
+        )
+    if "alternative" not in family.table:
+        return
+    sides = set(family.table["alternative"].dropna() == "two-sided")
+    for method in (*plan.methods, *plan.global_tests):
+        model = method.dependence
+        if isinstance(model, Equicorrelated) and model.two_sided and False in sides:
+            raise ValueError(f"{method.method} assumes two-sided tests, but some are one-sided")
+        is_one_sided = isinstance(model, OneFactor | StudentT) or (
+            isinstance(model, Equicorrelated) and not model.two_sided
+        )
+        if is_one_sided and sides == {True}:
+            raise ValueError(
+                f"{method.method} assumes {model}, but the tests are two-sided. Give rho alone, "
+                "or make the tests one-sided."
+            )
+
+
+def _all_two_sided(family: Family) -> bool:
+    sides = family.table.get("alternative")
+    return sides is not None and bool((sides.dropna() == "two-sided").all())
+
+
+def _request(registry: Registry, method: Method, plan: Plan, two_sided: bool) -> Request:
+    model = method.dependence if method.rho is None else Equicorrelated(method.rho, two_sided)
+    options = Options(
+        plan.alpha,
+        method.k,
+        model,
+        method.lam,
+        method.reject_first,
+        method.maxiter,
+        method.shape,
+        method.theta,
+    )
+    return make_request(registry[method.method], options, plan.family_size)
+
+
+def _grid_methods(grid: Grid | None) -> Iterator[Method]:
+    if grid is None:
+        return
+    for name in grid.methods:
+        procedure = PROCEDURES[name].procedure
+        uses_rho = "dependence" in procedure.parameters and grid.rho
+        for rho in grid.rho if uses_rho else [None]:
+            yield from (Method(procedure.name, k, rho) for k in grid.k)
+
+
+def _grid_cells(plan: Plan, pvalues: Floats, two_sided: bool) -> Iterator[GridCell]:
+    for method in _grid_methods(plan.grid):
+        result = run_procedure(_request(PROCEDURES, method, plan, two_sided), pvalues)
+        yield GridCell(method.method, method.k, method.rho, result.n_rejected)

@@ -1,0 +1,59 @@
+"""The evidence from a comparison with R. `crosscheck/` gathers it and `report/` shows it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One procedure or model against one reference."""
+
+    subject: str
+    reference: str
+    """The R function, such as "stats::p.adjust"."""
+    source: Literal["R package", "mtreport's R code", "none"]
+    """Our own R code shares its authors with the Python, so it is weaker evidence."""
+    quantities: tuple[str, ...]
+    """What was compared, such as "adjusted", "decisions", "critical"."""
+    cases: int
+    largest_difference: float | None
+    """Relative, unless `detail` says otherwise; None if only decisions were compared."""
+    tolerance: float | None
+    status: Literal["agrees", "disagrees", "unchecked"]
+    detail: str = ""
+    """Why it is unchecked, the first case that disagrees, or what was left out."""
+
+
+@dataclass(frozen=True)
+class KnownDifference:
+    """A minimal input on which R and mtreport differ, as observed in this run."""
+
+    reference: str
+    call: str
+    ours: str
+    theirs: str
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A cross-check of one analysis, or the whole validation suite."""
+
+    comparisons: tuple[Comparison, ...]
+    versions: Mapping[str, str]
+    created: str
+    """ISO 8601, in UTC."""
+    description: tuple[str, ...] = ()
+    """Sentences on what was run."""
+    known_differences: tuple[KnownDifference, ...] = ()
+
+    @property
+    def status(self) -> Literal["agrees", "disagrees", "incomplete"]:
+        """Only a run in which every subject was checked and agreed "agrees"."""
+        statuses = {comparison.status for comparison in self.comparisons}
+        checked = {c.subject for c in self.comparisons if c.status != "unchecked"}
+        if "disagrees" in statuses:
+            return "disagrees"
+        is_whole = bool(checked) and all(c.subject in checked for c in self.comparisons)
+        return "agrees" if is_whole else "incomplete"

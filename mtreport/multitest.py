@@ -1,0 +1,201 @@
+"""The call signatures of `statsmodels.stats.multitest` and of R's `p.adjust`.
+
+statsmodels' other public names in that module are handed on unchanged, when first used.
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mtreport._types import Booleans, Floats
+from mtreport.dependence import Dependence
+from mtreport.procedures import engine
+from mtreport.procedures.catalogue.two_stage import NO_NULLS_LEFT, TwoStage
+from mtreport.procedures.inputs import Axis, Families, read_pvalues, refuse_first
+from mtreport.procedures.registry import PROCEDURES, Options
+from mtreport.procedures.request import Request, make_request
+from mtreport.procedures.result import labels_of, with_labels
+
+_FROM_STATSMODELS = (
+    "LocalFDRCorrectionResult",
+    "NullDistribution",
+    "RegressionFDR",
+    "local_fdr",
+    "local_fdr_correction",
+    "multitest_alias",
+    "multitest_methods_names",
+)
+
+__all__ = ["fdrcorrection", "fdrcorrection_twostage", "multipletests", "p_adjust"]
+__all__ += _FROM_STATSMODELS
+
+_FDR_METHODS = {
+    **dict.fromkeys(["i", "indep", "p", "poscorr"], "fdr_bh"),
+    **dict.fromkeys(["n", "negcorr"], "fdr_by"),
+}
+_TWO_STAGE_METHODS = {"bky": "fdr_tsbky", "bh": "fdr_tsbh"}
+
+
+def multipletests(
+    pvals: Any,
+    alpha: float = 0.05,
+    method: str = "hs",
+    maxiter: int | None = 1,
+    is_sorted: bool = False,
+    returnsorted: bool = False,
+    *,
+    k: int = 1,
+    dependence: Dependence | None = None,
+    n: int | None = None,
+    axis: Axis = ...,
+    lam: float = 0.5,
+    reject_first: bool = False,
+    shape: Sequence[float] | Floats | None = None,
+) -> tuple[Booleans, Floats, float, float]:
+    """Adjust p-values as statsmodels' function of this name does, by any of `methods()`.
+
+    `is_sorted` promises ascending p-values, which is checked. `returnsorted` gives the results in
+    ascending order of p-value. `maxiter` matters to the two-stage FDR methods only. The keywords
+    are those of `adjust`.
+
+    Returns
+    -------
+    reject, adjusted : ndarray
+    alpha_sidak, alpha_bonferroni : float
+        The single-step critical values for the family (the largest, if several differ in size).
+
+    Examples
+    --------
+    >>> reject, adjusted, _, _ = multipletests([0.01, 0.04, 0.03], method="fdr_bh")
+    >>> reject, adjusted
+    (array([ True,  True,  True]), array([0.03, 0.04, 0.04]))
+    """
+    entry = PROCEDURES[method]
+    iterations = maxiter if "maxiter" in entry.procedure.parameters else 1
+    options = Options(alpha, k, dependence, lam, reject_first, iterations, shape)  # type: ignore[arg-type]
+    request = make_request(entry, options, n)
+    families = _read(pvals, axis, is_sorted, request)
+    if returnsorted:
+        families = families._replace(values=np.sort(families.values, axis=-1))
+    reject, adjusted = engine.decide(request, families)
+    if iterations != 1:
+        _warn_if_no_nulls_left(families.values, adjusted)
+    size, level = _family_size(request, families), request.options.alpha
+    bonferroni = level / size if size else math.nan
+    sidak = -math.expm1(math.log1p(-level) / size) if size and level < 1 else bonferroni * size
+    return families.restore(reject), families.restore(adjusted), sidak, bonferroni
+
+
+def fdrcorrection(
+    pvals: Any, alpha: float = 0.05, method: str = "indep", is_sorted: bool = False
+) -> tuple[Booleans, Floats]:
+    """Return the rejections and adjusted p-values of Benjamini–Hochberg or Benjamini–Yekutieli.
+
+    `method` is "i", "indep", "p" or "poscorr" for the first, and "n" or "negcorr" for the second.
+
+    Examples
+    --------
+    >>> fdrcorrection([0.01, 0.5])
+    (array([ True, False]), array([0.02, 0.5 ]))
+    """
+    request = make_request(PROCEDURES[_choose(method, _FDR_METHODS)], Options(alpha))
+    return engine.decide(request, _read(pvals, ..., is_sorted, request))
+
+
+def fdrcorrection_twostage(
+    pvals: Any,
+    alpha: float = 0.05,
+    method: str = "bky",
+    maxiter: int | None = 1,
+    iter: None = None,
+    is_sorted: bool = False,
+) -> tuple[Booleans, Floats, int, list[float]]:
+    """Run the two-stage FDR procedure, "bky" or "bh". Its adjusted values hold for this alpha only.
+
+    Returns the rejections, the adjusted p-values, the number retained, and each stage's level.
+
+    Examples
+    --------
+    >>> fdrcorrection_twostage([0.001, 0.04, 0.9], method="bh")[2:]
+    (1, [0.05, 0.07500000000000001])
+    """
+    if iter is not None:
+        raise TypeError("iter is not supported, as in statsmodels; use maxiter")
+    entry = PROCEDURES[_choose(method, _TWO_STAGE_METHODS)]
+    request = make_request(entry, Options(alpha, maxiter=maxiter))  # type: ignore[arg-type]
+    p = _read(pvals, ..., is_sorted, request).values
+    present = ~np.isnan(p)
+    family = p[present]
+    rule = request.rule(family)
+    assert isinstance(rule, TwoStage)
+    reject, adjusted, alphas = np.zeros(p.size, bool), np.full(p.size, np.nan), [rule.first_alpha]
+    if family.size:
+        values, stages = rule.adjust_with_stages(family)
+        reject[present] = engine.settle(rule, values, request.options.alpha)
+        adjusted[present], alphas = values, [stage.item() for stage in stages.alphas]
+        _warn_if_no_nulls_left(family, values)
+    return reject, adjusted, family.size - int(np.count_nonzero(reject)), alphas
+
+
+def p_adjust(p: Any, method: str = "holm", n: int | None = None) -> Any:
+    """Return adjusted p-values as R's `p.adjust` does: NaN stays NaN; a Series keeps its labels.
+
+    Examples
+    --------
+    >>> p_adjust([0.01, None, 0.04], "BH")
+    array([0.02,  nan, 0.04])
+    """
+    request = make_request(PROCEDURES[method], Options(), n)
+    if "maxiter" in request.entry.procedure.parameters:
+        raise ValueError(f"the adjusted p-values of {method} depend on alpha: use adjust")
+    adjusted = engine.map_complete(
+        read_pvalues(p), lambda family: engine.adjust_complete(request.rule(family), family)
+    )
+    return with_labels(adjusted, labels_of(p), "adjusted")
+
+
+def _choose(method: str, choices: dict[str, str]) -> str:
+    if not isinstance(method, str) or method not in choices:
+        raise ValueError(f"method must be one of {', '.join(choices)}, not {method!r}")
+    return choices[method]
+
+
+def _read(pvals: Any, axis: Axis, is_sorted: bool, request: Request) -> Families:
+    families = read_pvalues(pvals, axis)
+    p = families.values
+    if is_sorted and not (p[..., :-1] <= p[..., 1:]).all():
+        falls = families.restore(p < np.fmax.accumulate(p, axis=-1))
+        fault = "is below an earlier one, though is_sorted=True"
+        refuse_first(falls, families.restore(p), "p-value", fault)
+    if not families.complete:
+        fate = "leave the family" if request.n is None else "count as 1 in the family"
+        warnings.warn(
+            f"{np.count_nonzero(np.isnan(p))} of the p-values are missing (NaN). They are not "
+            f"rejected, adjust to NaN and {fate}, as in R; statsmodels answers differently.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return families
+
+
+def _family_size(request: Request, families: Families) -> int:
+    if request.n is not None:
+        return request.n
+    p = families.values
+    return p.shape[-1] if families.complete else int((~np.isnan(p)).sum(axis=-1).max())
+
+
+def _warn_if_no_nulls_left(p: Floats, adjusted: Floats) -> None:
+    if ((adjusted == 0) & (p > 1e-300)).any():
+        warnings.warn(NO_NULLS_LEFT, RuntimeWarning, stacklevel=3)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _FROM_STATSMODELS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from statsmodels.stats import multitest
+
+    return getattr(multitest, name)

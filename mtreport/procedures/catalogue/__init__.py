@@ -1,0 +1,13 @@
+"""Every procedure, grouped by source. Importing a module registers its entries, in this order."""
+
+# isort: off
+from mtreport.procedures.catalogue import familywise as familywise
+from mtreport.procedures.catalogue import rom as rom
+from mtreport.procedures.catalogue import gou_tamhane as gou_tamhane
+from mtreport.procedures.catalogue import adaptive as adaptive
+from mtreport.procedures.catalogue import k_familywise as k_familywise
+from mtreport.procedures.catalogue import sarkar as sarkar
+from mtreport.procedures.catalogue import false_discovery as false_discovery
+from mtreport.procedures.catalogue import two_stage as two_stage
+from mtreport.procedures.catalogue import unadjusted as unadjusted
+from mtreport.procedures.catalogue import intersection as intersection

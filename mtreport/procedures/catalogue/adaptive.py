@@ -1,0 +1,111 @@
+"""Procedures that divide alpha by an estimate of the number of true null hypotheses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtreport._types import Floats
+from mtreport.procedures.catalogue import citations
+from mtreport.procedures.closure import Closed
+from mtreport.procedures.directions import SingleStep, StepDown, divided_by, ranks_of
+from mtreport.procedures.guarantee import CONDITIONAL_INDEPENDENCE, POSITIVE_DEPENDENCE
+from mtreport.procedures.registry import PROCEDURES, Procedure, Setting
+from mtreport.procedures.rule import Rule
+from mtreport.procedures.simes import MarginalSimes
+
+_GUO_ESTIMATE = "where n_{0} = (1 + the number of p-values above λ) / (1 − λ)"
+
+
+class AdaptiveStepwise(Closed):
+    """Adaptive Holm and adaptive Hochberg.
+
+    For the m largest p-values both of the paper's estimates equal min(m, h), with h Hommel's
+    index. So both reject what Hommel's procedure rejects, and only the critical values differ.
+    """
+
+    def critical(self, p: Floats, alpha: float) -> Floats:
+        return alpha / np.minimum(self.n + 1 - ranks_of(p), self.largest_retained(p, alpha))
+
+
+def _same_as_hommel(setting: Setting) -> Iterator[str]:
+    yield (
+        "Adaptive Holm and adaptive Hochberg always reject the same hypotheses as Hommel's "
+        "procedure and share its adjusted p-values, so agreement among the three is no "
+        "independent confirmation."
+    )
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="adaptive-holm",
+        title="adaptive Holm",
+        direction="step-down",
+        error_rate="FWER",
+        assumption=POSITIVE_DEPENDENCE,
+        formula="α / min(n − i + 1, n_{0}), where n_{0} is the largest m for which Simes' test "
+        "retains the m largest p-values, and at least 1",
+        citation=citations.ADAPTIVE,
+        adaptive=True,
+    ),
+    notes=_same_as_hommel,
+)
+@PROCEDURES.register(
+    Procedure(
+        name="adaptive-hochberg",
+        title="adaptive Hochberg",
+        direction="step-up",
+        error_rate="FWER",
+        assumption=POSITIVE_DEPENDENCE,
+        formula="α / min(n − i + 1, n_{0}), where n_{0} is the most hypotheses that the "
+        "Benjamini–Hochberg procedure retains among the m largest p-values, over all m, and at "
+        "least 1",
+        citation=citations.ADAPTIVE,
+        adaptive=True,
+    ),
+    notes=_same_as_hommel,
+)
+def adaptive_stepwise(setting: Setting) -> Rule:
+    return AdaptiveStepwise(MarginalSimes(), setting.n)
+
+
+def _guo_estimate(setting: Setting) -> Floats:
+    p, lam = setting.pvalues, setting.options.lam
+    unseen = setting.n - p.shape[-1]
+    return ((p > lam).sum(axis=-1, keepdims=True) + unseen + 1) / (1 - lam)
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="guo-bonferroni",
+        title="Guo's adaptive Bonferroni",
+        direction="single-step",
+        error_rate="FWER",
+        assumption=CONDITIONAL_INDEPENDENCE,
+        formula=f"α / n_{{0}}, {_GUO_ESTIMATE}",
+        citation=citations.GUO,
+        parameters=("lam",),
+        adaptive=True,
+    )
+)
+def guo_bonferroni(setting: Setting) -> Rule:
+    nulls = _guo_estimate(setting)
+    return SingleStep(divided_by(lambda rank: nulls), nulls)
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="guo-holm",
+        title="Guo's adaptive Holm",
+        direction="step-down",
+        error_rate="FWER",
+        assumption=CONDITIONAL_INDEPENDENCE,
+        strength="asymptotic",
+        formula=f"α / min(n − i + 1, n_{{0}}), {_GUO_ESTIMATE}",
+        citation=citations.GUO,
+        parameters=("lam",),
+        adaptive=True,
+    )
+)
+def guo_holm(setting: Setting) -> Rule:
+    nulls = _guo_estimate(setting)
+    return StepDown(divided_by(lambda rank: np.minimum(setting.n + 1 - rank, nulls)), nulls)

@@ -1,0 +1,136 @@
+"""Benjamini–Hochberg again, at a level raised by the share of nulls that its first run suggests."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mtreport._types import Floats
+from mtreport.procedures.catalogue import citations
+from mtreport.procedures.catalogue.false_discovery import benjamini_hochberg
+from mtreport.procedures.directions import ranks_of
+from mtreport.procedures.engine import adjust_complete
+from mtreport.procedures.guarantee import INDEPENDENCE, Strength
+from mtreport.procedures.registry import PROCEDURES, Options, Procedure, Setting
+from mtreport.procedures.rule import FEW_ULPS, Rule
+
+NO_NULLS_LEFT = (
+    "The iteration rejected every hypothesis and then estimated that no null is true, so every "
+    "adjusted p-value is 0. That reflects the estimate, not the strength of the evidence."
+)
+
+
+class Stages(NamedTuple):
+    """The course of the iteration. Arrays keep a last axis of length 1."""
+
+    nulls: Floats
+    """The estimate behind the last stage."""
+    alphas: list[Floats]
+
+
+class TwoStage(Rule):
+    """The adjusted p-values hold for this alpha only."""
+
+    needs_order = False
+    slack = 2 * FEW_ULPS
+
+    def __init__(self, setting: Setting, inflation: float) -> None:
+        self.n, self.inflation = setting.n, inflation
+        self.first_alpha = setting.options.alpha / inflation
+        self.maxiter = setting.n if setting.options.maxiter == -1 else setting.options.maxiter
+        self.one_stage = benjamini_hochberg(setting)
+
+    def adjust(self, p: Floats) -> Floats:
+        return self.adjust_with_stages(p)[0]
+
+    def adjust_with_stages(self, p: Floats) -> tuple[Floats, Stages]:
+        """Return the adjusted p-values and how they were reached."""
+        adjusted = adjust_complete(self.one_stage, p)
+        stages = self._stages(adjusted)
+        adjusted *= stages.nulls / self.n * self.inflation
+        return np.minimum(adjusted, 1, out=adjusted), stages
+
+    def critical(self, p: Floats, alpha: float) -> Floats:
+        return np.minimum(ranks_of(p) * self.adjust_with_stages(p)[1].alphas[-1] / self.n, 1)
+
+    def estimated_nulls(self, p: Floats, alpha: float) -> Floats:
+        return self.adjust_with_stages(p)[1].nulls
+
+    def _stages(self, adjusted: Floats) -> Stages:
+        unseen = self.n - adjusted.shape[-1]
+
+        def retained(alpha: Floats) -> Floats:
+            rejected = self.one_stage.meets(adjusted, alpha).sum(axis=-1, keepdims=True)
+            return self.n - rejected - unseen * (alpha >= 1)
+
+        nulls = np.full((*adjusted.shape[:-1], 1), float(self.n))
+        alphas = [np.full(nulls.shape, self.first_alpha)]
+        for stage in range(self.maxiter):
+            estimate = retained(alphas[-1]).astype(np.float64)
+            if stage == 0:
+                # A family that is wholly rejected at once is done.
+                is_done = estimate == 0
+            estimate[is_done] = self.n
+            if (estimate == nulls).all():
+                break
+            nulls = estimate
+            with np.errstate(divide="ignore"):
+                alphas.append(self.first_alpha * self.n / nulls)
+        return Stages(nulls, alphas)
+
+
+def _basis(options: Options, *, proved_stages: int) -> tuple[str, Strength]:
+    return INDEPENDENCE, "proved" if 0 <= options.maxiter <= proved_stages else "simulated"
+
+
+def _notes(setting: Setting, *, inflated: bool) -> Iterator[str]:
+    options = setting.options
+    yield "These adjusted p-values hold for this α only; compare them with no other level."
+    if options.maxiter not in (0, 1):
+        rule = TwoStage(setting, 1 + options.alpha * inflated)
+        if not rule.estimated_nulls(setting.pvalues, options.alpha).all():
+            yield NO_NULLS_LEFT
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="fdr_tsbh",
+        aliases=("fdr_2sbh",),
+        title="two-stage Benjamini–Hochberg",
+        direction="step-up",
+        error_rate="FDR",
+        assumption=INDEPENDENCE,
+        strength="simulated",
+        formula="iα / n_{0}, where n_{0} is the number that Benjamini–Hochberg retains at level "
+        "α, or n if it retains none",
+        citation=citations.TWO_STAGE,
+        parameters=("maxiter",),
+        adaptive=True,
+    ),
+    basis=partial(_basis, proved_stages=0),
+    notes=partial(_notes, inflated=False),
+)
+def two_stage_bh(setting: Setting) -> TwoStage:
+    return TwoStage(setting, 1.0)
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="fdr_tsbky",
+        aliases=("fdr_2sbky", "fdr_twostage"),
+        title="Benjamini–Krieger–Yekutieli",
+        direction="step-up",
+        error_rate="FDR",
+        assumption=INDEPENDENCE,
+        formula="iα / ((1 + α)·n_{0}), where n_{0} is the number that Benjamini–Hochberg retains "
+        "at level α/(1 + α), or n if it retains none",
+        citation=citations.TWO_STAGE,
+        parameters=("maxiter",),
+        adaptive=True,
+    ),
+    basis=partial(_basis, proved_stages=1),
+    notes=partial(_notes, inflated=True),
+)
+def two_stage_bky(setting: Setting) -> TwoStage:
+    return TwoStage(setting, 1 + setting.options.alpha)

@@ -1,0 +1,22 @@
+"""R's method "none"."""
+
+from mtreport.procedures.directions import SingleStep, divided_by
+from mtreport.procedures.guarantee import ANY_DEPENDENCE
+from mtreport.procedures.registry import PROCEDURES, Procedure, Setting
+from mtreport.procedures.rule import Rule
+
+
+@PROCEDURES.register(
+    Procedure(
+        name="none",
+        title="unadjusted",
+        direction="single-step",
+        error_rate="per-comparison",
+        assumption=ANY_DEPENDENCE,
+        strength="none",
+        formula="α",
+        citation="",
+    )
+)
+def unadjusted(setting: Setting) -> Rule:
+    return SingleStep(divided_by(lambda rank: 1.0))

@@ -1,0 +1,114 @@
+"""Apply any rule: missing values, order, ties and the decision are handled here, once."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from mtreport._types import Booleans, Floats, Integers
+from mtreport.procedures.inputs import Families
+from mtreport.procedures.ordering import LARGE, ascending, first_ranks, last_ranks, unsort
+from mtreport.procedures.request import Request
+from mtreport.procedures.rule import Rule
+
+
+def decide(request: Request, families: Families) -> tuple[Booleans, Floats]:
+    """Return the rejections and the adjusted p-values, shaped like `families.values`."""
+    if families.complete and families.values.size:
+        return _decide_complete(request, families.values)
+    adjusted = map_complete(families, lambda p: _decide_complete(request, p)[1])
+    return adjusted <= request.options.alpha, adjusted
+
+
+def _decide_complete(request: Request, p: Floats) -> tuple[Booleans, Floats]:
+    rule = request.rule(p)
+    adjusted = adjust_complete(rule, p)
+    if request.options.reject_first:
+        adjusted[_is_free(p, request.options.k)] = 0
+    return settle(rule, adjusted, request.options.alpha), adjusted
+
+
+def settle(rule: Rule, adjusted: Floats, alpha: float) -> Booleans:
+    """Return the rejections, and set to alpha the adjusted values that exceed it by rounding."""
+    reject = rule.meets(adjusted, alpha)
+    if np.count_nonzero(reject) != np.count_nonzero(adjusted <= alpha):
+        np.minimum(adjusted, alpha, out=adjusted, where=reject)
+    return reject
+
+
+def adjust_complete(rule: Rule, p: Floats) -> Floats:
+    """Adjust unordered families with nothing missing, sorting only what matters."""
+    plateau = rule.plateau(p) if p.size >= LARGE and p.ndim == 1 else None
+    if plateau is None:
+        return _in_order(rule.adjust, p) if rule.needs_order else rule.adjust(p)
+    adjusted = np.full(p.size, plateau.value)
+    few = p[plateau.smallest]
+    if few.size:
+        adjust = plateau.adjust
+        adjusted[plateau.smallest] = _in_order(adjust, few) if rule.needs_order else adjust(few)
+    return adjusted
+
+
+def _in_order(adjust: Callable[[Floats], Floats], p: Floats) -> Floats:
+    order, ordered = ascending(p)
+    adjusted = _shared_within_ties(ordered, adjust(ordered))
+    del ordered  # frees its memory before the next array of this size is made
+    return unsort(order, adjusted)
+
+
+def _shared_within_ties(p: Floats, adjusted: Floats) -> Floats:
+    """Give tied p-values one answer. The directions do, unless a level rises with the rank."""
+    flat_p, flat_adjusted = p.reshape(-1), adjusted.reshape(-1)
+    tied = flat_p[1:] == flat_p[:-1]
+    if np.count_nonzero(tied) and (tied & (flat_adjusted[1:] != flat_adjusted[:-1])).any():
+        return np.take_along_axis(adjusted, first_ranks(p) - 1, axis=-1)
+    return adjusted
+
+
+def _is_free(p: Floats, k: int) -> Booleans:
+    """Mark the k − 1 smallest, without splitting a tie."""
+    if p.shape[-1] < k:
+        return p < 1
+    return p < np.partition(p, k - 1, axis=-1)[..., k - 1 : k]
+
+
+def critical_by_hypothesis(request: Request, families: Families) -> Floats:
+    """Return each hypothesis's critical value. Ties share the one that decides them."""
+
+    def critical(p: Floats) -> Floats:
+        order, ordered = ascending(p)
+        values = request.rule(p).critical(ordered, request.options.alpha)
+        by_rank = np.broadcast_to(values, p.shape)
+        shared = np.take_along_axis(by_rank, deciding_ranks(request, ordered) - 1, axis=-1)
+        if request.options.reject_first:
+            shared[_is_free(ordered, request.options.k)] = 1
+        return unsort(order, shared)
+
+    return map_complete(families, critical)
+
+
+def deciding_ranks(request: Request, ordered: Floats) -> Integers:
+    """A step-up procedure meets a tie at its last rank, and the others at its first."""
+    is_step_up = request.entry.procedure.direction == "step-up"
+    return last_ranks(ordered) if is_step_up else first_ranks(ordered)
+
+
+def map_complete(families: Families, function: Callable[[Floats], Floats]) -> Floats:
+    """Apply `function` to the families without their missing values, which come back as NaN."""
+    p = families.values
+    if families.complete and p.size:
+        return function(p)
+    result = np.full(p.shape, np.nan)
+    for members, complete in complete_groups(families):
+        result[members] = function(complete).reshape(-1)
+    return result
+
+
+def complete_groups(families: Families) -> Iterator[tuple[Any, Floats]]:
+    """Yield each group of non-empty families with equally many p-values, and its mask."""
+    p = families.values
+    present = ~np.isnan(p)
+    counts = present.sum(axis=-1, keepdims=True)
+    for count in np.unique(counts[counts > 0]):
+        members = present & (counts == count)
+        yield members, p[members] if p.ndim == 1 else p[members].reshape(-1, count)

@@ -1,0 +1,111 @@
+"""Test the intersection of a family's hypotheses."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mtreport._types import Floats
+from mtreport.dependence import Dependence
+from mtreport.procedures import display, engine
+from mtreport.procedures.inputs import Families, read_pvalues
+from mtreport.procedures.registry import GLOBAL_TESTS, Options
+from mtreport.procedures.request import Request, make_request
+from mtreport.procedures.result import Outcome
+
+
+class GlobalResult(Outcome):
+    """Whether some null hypothesis is false. It does not say which."""
+
+    def __init__(self, request: Request, families: Families, pvalue: float) -> None:
+        super().__init__(request, families)
+        self.pvalue = pvalue
+        """The smallest alpha at which the intersection is rejected."""
+        self.reject = pvalue <= self.alpha
+
+    @cached_property
+    def ordered(self) -> Floats:
+        """The p-values in ascending order, without the missing ones."""
+        return np.sort(self._families.values[~np.isnan(self._families.values)])
+
+    @cached_property
+    def critical(self) -> Floats:
+        """The critical value for each of `ordered`. Ranks below k repeat the k-th; none counts."""
+        p = self.ordered
+        values = self._request.rule(p).critical(p, self.alpha) if p.size else p
+        return np.broadcast_to(values, p.shape).copy()
+
+    @property
+    def pvalues(self) -> Floats:
+        """The raw p-values in the input's order; NaN where missing."""
+        return self._families.values
+
+    def __repr__(self) -> str:
+        return display.as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self._summary())
+
+    def _summary(self) -> display.Summary:
+        digits = display.digits_to_tell_apart(self.pvalue, self.alpha)
+        headline = (
+            f"{self.label}: the intersection of {self.n:,} hypotheses is "
+            f"{'' if self.reject else 'not '}rejected at α = {self.alpha:g} "
+            f"(p = {self.pvalue:.{digits}g})"
+        )
+        return display.Summary(headline, [], (str(self.guarantee), *self.notes))
+
+    def _notes(self) -> Iterator[str]:
+        yield "A global test names no individual hypothesis as false."
+        yield from super()._notes()
+
+
+def global_pvalues(request: Request, p: Floats) -> Floats:
+    """Return the global p-value of each complete family along the last axis."""
+    k = request.options.k
+    if p.shape[-1] < k:
+        return np.ones(p.shape[:-1])
+    rule = request.rule(p)
+    pvalues = np.atleast_1d(rule.adjust(np.sort(p, axis=-1))[..., k - 1])
+    engine.settle(rule, pvalues, request.options.alpha)
+    return pvalues.reshape(p.shape[:-1])
+
+
+def global_test(
+    pvals: Any,
+    method: str = "simes",
+    *,
+    alpha: float = 0.05,
+    k: int = 1,
+    dependence: Dependence | None = None,
+    theta: float | None = None,
+    n: int | None = None,
+) -> GlobalResult:
+    """Test whether every null hypothesis is true.
+
+    The test rejects when, at some rank i >= k, the i-th smallest p-value is at most its critical
+    value. `method` is a name from `methods(global_tests=True)`. `theta`, from 0 to 1 and 0.5 unless
+    given, tunes `cai-sarkar`: 1 is Simes' test, and less favours many moderate effects over one
+    strong one. The other arguments are those of `adjust`.
+
+    Examples
+    --------
+    >>> test = global_test([0.02, 0.03, 0.04, 0.045])
+    >>> test.pvalue, test.reject
+    (0.045, True)
+    """
+    options = Options(alpha, k, dependence, theta=theta)
+    return run_global_test(make_request(GLOBAL_TESTS[method], options, n), pvals)
+
+
+def run_global_test(request: Request, pvals: Any) -> GlobalResult:
+    """Do the work of `global_test` for a request that is already validated."""
+    families = read_pvalues(pvals, None)
+    if len(families.shape) > 1:
+        raise ValueError(f"global_test takes one family, not p-values of shape {families.shape}")
+    present = families.values[~np.isnan(families.values)]
+    if present.size:
+        request.setting(present)
+    pvalue = global_pvalues(request, present).item()
+    return GlobalResult(request, families._replace(values=families.values.copy()), pvalue)

@@ -1,0 +1,176 @@
+"""Check what a caller gives us, and arrange p-values into families."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import Decimal
+from numbers import Real
+from types import EllipsisType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mtreport._types import Floats
+
+Axis = int | EllipsisType | None
+
+ROUNDING_NOISE = 1e-12
+"""A p-value may exceed 1 by this much, and then counts as 1."""
+
+MAX_FAMILY_SIZE = 10**15
+"""Ranks up to here are exact in floating point."""
+
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
+
+
+class Families(NamedTuple):
+    """P-values as one family (1-D) or one family a row (2-D), and the way back."""
+
+    values: Floats
+    complete: bool
+    """Whether no value is missing."""
+    shape: tuple[int, ...]
+    axis: int | None
+
+    def restore(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Put an array shaped like `values` into the shape of the caller's input."""
+        if self.axis is None:
+            return array if len(self.shape) == 1 else array.reshape(self.shape)
+        others = self.shape[: self.axis] + self.shape[self.axis + 1 :]
+        return np.moveaxis(array.reshape(*others, self.shape[self.axis]), -1, self.axis)
+
+
+def read_pvalues(pvals: Any, axis: Axis = ...) -> Families:
+    """Validate p-values. The result may share memory with the input: never write to it."""
+    if type(pvals) is np.ndarray and pvals.dtype == np.float64 and pvals.ndim:
+        p, noise = pvals, ROUNDING_NOISE
+    else:
+        p, noise = as_floats(pvals, "p-value")
+    complete = True
+    # As integers, NaN and every negative double (−0.0 too) exceed 1.0: one pass checks it all.
+    if p.size and np.maximum.reduce(p.view(np.uint64), axis=None) > _BITS_OF_ONE:
+        refuse_first((p < 0) | (p > 1 + noise), p, "p-value", "is outside [0, 1]")
+        p = np.minimum(np.abs(p), 1)
+        complete = not np.isnan(p).any()
+    if p.ndim == 1 and axis is ...:
+        return Families(p, complete, p.shape, None)
+    return _along_axis(p, complete, axis)
+
+
+def _along_axis(p: Floats, complete: bool, axis: Axis) -> Families:
+    if axis is ...:
+        raise ValueError(
+            f"the p-values have shape {p.shape}, so give axis: an integer makes each slice along "
+            "that axis a family, and axis=None makes one family of them all"
+        )
+    if axis is None:
+        return Families(p.ravel(), complete, p.shape, None)
+    if isinstance(axis, bool) or not isinstance(axis, int | np.integer):
+        raise ValueError(f"axis must be an integer or None, not {axis!r}")
+    if not -p.ndim <= axis < p.ndim:
+        raise ValueError(f"axis={axis} does not exist in p-values of shape {p.shape}")
+    if p.ndim == 1:
+        return Families(p, complete, p.shape, None)
+    moved = np.moveaxis(p, axis, -1)
+    rows = moved.reshape(math.prod(moved.shape[:-1]), moved.shape[-1])
+    return Families(rows, complete, p.shape, int(axis) % p.ndim)
+
+
+def as_floats(values: Any, what: str) -> tuple[Floats, float]:
+    """Return doubles with NaN for anything missing, and the rounding noise of their source."""
+    if isinstance(values, Mapping):
+        raise ValueError(f"{what}s must be a sequence or an array: try pandas.Series(mapping)")
+    if isinstance(values, Set):
+        raise ValueError(f"{what}s must be a sequence or an array: a set loses order and ties")
+    is_array = isinstance(values, Sequence) or hasattr(values, "__array__")
+    if not is_array and isinstance(values, Iterable):
+        values = list(values)
+    try:
+        array = np.atleast_1d(np.asarray(values))
+    except ValueError:
+        raise ValueError(f"the rows of {what}s differ in length; pad them with NaN") from None
+    if isinstance(values, np.ma.MaskedArray):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
+    if array.dtype.kind in "iu" or array.size == 0:
+        return array.astype(np.float64), 0.0
+    if array.dtype.kind == "f":
+        noise = max(ROUNDING_NOISE, 2 * float(np.finfo(array.dtype).eps))
+        return array.astype(np.float64, copy=False), noise
+    objects = np.atleast_1d(np.asarray(values, dtype=object)) if array.dtype != object else array
+    floats = np.empty(objects.shape)
+    for position, value in np.ndenumerate(objects):
+        floats[position] = _as_float(value, position, what)
+    return floats, ROUNDING_NOISE
+
+
+def _as_float(value: object, position: tuple[int, ...], what: str) -> float:
+    pandas = sys.modules.get("pandas")
+    if value is None or value is np.ma.masked or (pandas is not None and value is pandas.NA):
+        return math.nan
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise ValueError(f"{what} {value!r} at position {_position(position)} is not a number")
+    return float(value)
+
+
+def refuse_first(bad: NDArray[np.bool_], values: Floats, what: str, fault: str) -> None:
+    """Raise for the first value marked `bad`, naming it and its position."""
+    if bad.any():
+        position = np.unravel_index(bad.argmax(), bad.shape)
+        value = float(values[position])
+        raise ValueError(f"{what} {value!r} at position {_position(position)} {fault}")
+
+
+def _position(index: Sequence[Any]) -> str:
+    return str(int(index[0])) if len(index) == 1 else str(tuple(int(i) for i in index))
+
+
+def read_ascending(values: Any, what: str) -> Floats:
+    """Validate a sequence of finite constants that must not decrease."""
+    array, _ = as_floats(values, what)
+    if array.ndim != 1:
+        raise ValueError(f"{what}s must be one-dimensional, not of shape {array.shape}")
+    refuse_first(~np.isfinite(array) | (array < 0), array, what, "is not a finite number >= 0")
+    falls = np.diff(array, prepend=0.0) < -ROUNDING_NOISE * array
+    refuse_first(falls, array, what, "is below the one before it; give them in ascending order")
+    return np.maximum.accumulate(array)
+
+
+def read_critical(critical: Any) -> Floats:
+    """Validate a caller's own critical values."""
+    values = read_ascending(critical, "critical value")
+    refuse_first(values > 1 + ROUNDING_NOISE, values, "critical value", "is above 1")
+    return np.minimum(values, 1)
+
+
+def read_fraction(name: str, value: Any, interval: str) -> float:
+    """Validate a number in `interval`, which is written like "(0, 1]"."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        number = float(value)
+        above = number >= 0 if interval[0] == "[" else number > 0
+        below = number <= 1 if interval[-1] == "]" else number < 1
+        if above and below:
+            return number
+    raise ValueError(f"{name} must be a number in {interval}, not {value!r}")
+
+
+def read_count(name: str, value: Any, minimum: int = 1) -> int:
+    """Validate a whole number. 1e6 counts as one."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and math.isfinite(value) and value == int(value) and value >= minimum):
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}")
+    if value > MAX_FAMILY_SIZE:
+        raise ValueError(f"{name}={value!r} is past the limit of 1e15")
+    return int(value)
+
+
+def family_size(given: int, n: int | None, k: int) -> int:
+    """Return the size of a family with `given` p-values that is declared to have `n`."""
+    size = given if n is None else n
+    if size < given:
+        raise ValueError(f"n={n} is less than the {given} p-values given")
+    if k > size > 0:
+        raise ValueError(f"k={k} exceeds the family size n={size}")
+    return size

@@ -1,0 +1,49 @@
+"""The cautions that go with a result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtreport._types import Booleans, Floats
+from mtreport.procedures.engine import complete_groups
+from mtreport.procedures.inputs import Families
+from mtreport.procedures.request import Request
+
+
+def _count(number: int, singular: str, plural: str) -> str:
+    return f"1 {singular}" if number == 1 else f"{number:,} {plural}"
+
+
+def about_request(request: Request, families: Families) -> Iterator[str]:
+    """Yield the cautions that follow from the family and the options."""
+    p, options = families.values, request.options
+    if missing := int(np.count_nonzero(np.isnan(p))):
+        fate = "left out of the family" if request.n is None else "counted in the family as 1"
+        subject = _count(missing, "p-value is", "p-values are")
+        yield f"{subject} missing: never rejected, and {fate}."
+    if request.n is not None and request.n > p.shape[-1]:
+        yield f"The family size is {request.n:,}; the p-values that were not given count as 1."
+    if options.alpha == 1:
+        yield "At α = 1 every hypothesis is rejected, whatever its critical value."
+    if options.reject_first and options.k > 1:
+        yield (
+            f"The {_count(options.k - 1, 'smallest p-value is', 'smallest p-values are')} rejected "
+            "without a test (reject_first), unless that would split a tie."
+        )
+    if request.entry.notes is not None:
+        for _, complete in complete_groups(families):
+            yield from request.entry.notes(request.setting(complete))
+
+
+def about_decisions(
+    request: Request, p: Floats, adjusted: Floats, reject: Booleans
+) -> Iterator[str]:
+    """Yield explanations for outcomes that look like mistakes."""
+    alpha = request.options.alpha
+    reason = f"This is correct for a procedure that controls the {request.guarantee().rate_name}."
+    if above := int(np.count_nonzero(reject & (p > alpha * (1 + 1e-12)))):
+        subject = _count(above, "rejected hypothesis has", "rejected hypotheses have")
+        yield f"{subject} a raw p-value above α = {alpha:g}. {reason}"
+    if below := int(np.count_nonzero(adjusted < p * (1 - 1e-9))):
+        subject = _count(below, "adjusted p-value is", "adjusted p-values are")
+        yield f"{subject} below the raw p-value. {reason}"

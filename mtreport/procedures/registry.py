@@ -1,0 +1,127 @@
+"""The one description of each procedure, from which help, docs and reports are written."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from mtreport._errors import suggestion
+from mtreport._types import Floats
+from mtreport.dependence import Dependence
+from mtreport.procedures.guarantee import ErrorRate, Strength
+from mtreport.procedures.rule import Rule
+
+Direction = Literal["single-step", "step-down", "step-up", "closed", "threshold", "global"]
+
+
+class Options(NamedTuple):
+    """A caller's validated choices. The defaults also mean "not given"."""
+
+    alpha: float = 0.05
+    k: int = 1
+    dependence: Dependence | None = None
+    lam: float = 0.5
+    reject_first: bool = False
+    maxiter: int = 1
+    shape: tuple[float, ...] | None = None
+    theta: float | None = None
+
+
+class Setting(NamedTuple):
+    """What a rule is built for."""
+
+    n: int
+    options: Options
+    pvalues: Floats
+    """The family in any order, for the few rules that estimate something from it."""
+
+
+Builder = Callable[[Setting], Rule]
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A method that `adjust` or `global_test` accepts."""
+
+    name: str
+    title: str
+    direction: Direction
+    error_rate: ErrorRate
+    assumption: str
+    formula: str
+    """The critical value for p(i), the i-th smallest of n. `_{x}` and `^{x}` lower and raise."""
+    citation: str
+    """One reference a line."""
+    aliases: tuple[str, ...] = ()
+    strength: Strength = "proved"
+    parameters: tuple[str, ...] = ()
+    """The keywords that it can use, besides `alpha` and `n`."""
+    adaptive: bool = False
+    """Whether the critical values depend on the p-values."""
+    max_alpha: float = 1.0
+    max_n: int | None = None
+
+
+Basis = Callable[[Options], tuple[str, Strength]]
+Notes = Callable[[Setting], Iterable[str]]
+
+
+class Entry(NamedTuple):
+    """A procedure's description with its behaviour."""
+
+    procedure: Procedure
+    build: Builder
+    basis: Basis | None
+    """Gives the assumption and the strength, where the options change them."""
+    notes: Notes | None
+
+
+class Registry:
+    """Entries by name. Names ignore letter case, and `_` is the same as `-`."""
+
+    def __init__(self) -> None:
+        self._entries: list[Entry] = []
+        self._by_name: dict[str, Entry] = {}
+
+    def register(
+        self, procedure: Procedure, basis: Basis | None = None, notes: Notes | None = None
+    ) -> Callable[[Builder], Builder]:
+        """Decorate the function that builds a procedure's rule."""
+
+        def add(build: Builder) -> Builder:
+            entry = Entry(procedure, build, basis, notes)
+            self._entries.append(entry)
+            for name in (procedure.name, *procedure.aliases):
+                self._by_name[name] = self._by_name[_canonical(name)] = entry
+            return build
+
+        return add
+
+    def __iter__(self) -> Iterator[Procedure]:
+        return (entry.procedure for entry in self._entries)
+
+    def __contains__(self, name: str) -> bool:
+        return _canonical(name) in self._by_name
+
+    def __getitem__(self, name: str) -> Entry:
+        if not isinstance(name, str):
+            raise ValueError(f"method must be a name such as 'holm', not {name!r}")
+        entry = self._by_name.get(name) or self._by_name.get(_canonical(name))
+        if entry is None:
+            raise ValueError(f"unknown method {name!r}.{self._hint(name)}")
+        return entry
+
+    def _hint(self, name: str) -> str:
+        if name in GLOBAL_TESTS:
+            return " It is a global test, which names no single hypothesis: see global_test."
+        if name in PROCEDURES:
+            return f" The global tests are {', '.join(test.name for test in self)}."
+        names = [known for entry in self for known in (entry.name, *entry.aliases)]
+        return f"{suggestion(name, names)} `mtreport methods` lists them all."
+
+
+def _canonical(name: str) -> str:
+    return name.strip().lower().replace("_", "-")
+
+
+PROCEDURES = Registry()
+GLOBAL_TESTS = Registry()

@@ -1,0 +1,125 @@
+"""A procedure together with options that it can use."""
+
+from typing import Any, NamedTuple
+
+from mtreport._types import Floats
+from mtreport.dependence import Dependence, OneFactor
+from mtreport.procedures.guarantee import Guarantee
+from mtreport.procedures.inputs import family_size, read_ascending, read_count, read_fraction
+from mtreport.procedures.registry import GLOBAL_TESTS, PROCEDURES, Entry, Options, Setting
+from mtreport.procedures.rule import Rule
+
+_DEFAULTS = Options()
+
+
+class Request(NamedTuple):
+    """Everything that a call fixes apart from the p-values."""
+
+    entry: Entry
+    options: Options
+    n: int | None
+    """The declared family size, if the caller gave one."""
+
+    def setting(self, p: Floats) -> Setting:
+        """Check the request against complete families `p`."""
+        n = family_size(p.shape[-1], self.n, self.options.k)
+        procedure, dependence = self.entry.procedure, self.options.dependence
+        if procedure.max_n is not None and n > procedure.max_n:
+            raise ValueError(
+                f"{procedure.name} is limited to n <= {procedure.max_n:,}, and this family has "
+                f"{n:,}. hochberg and lr-holm have no such limit."
+            )
+        if dependence is not None:
+            check_loadings(dependence, n)
+        return Setting(n, self.options, p)
+
+    def rule(self, p: Floats) -> Rule:
+        """Build the rule for complete families `p`."""
+        return self.entry.build(self.setting(p))
+
+    def guarantee(self) -> Guarantee:
+        """State what this request promises."""
+        procedure, options = self.entry.procedure, self.options
+        assumption, strength = procedure.assumption, procedure.strength
+        if self.entry.basis is not None:
+            assumption, strength = self.entry.basis(options)
+        rate = procedure.error_rate
+        rate = "FWER" if rate == "k-FWER" and options.k == 1 else rate
+        return Guarantee(rate, options.alpha, options.k, assumption, strength)
+
+
+def make_request(entry: Entry, given: Options, n: Any = None) -> Request:
+    """Validate a caller's options for one procedure."""
+    procedure = entry.procedure
+    options = Options(given.alpha) if _is_plain(given) else _validated(entry, given)
+    if options.alpha > procedure.max_alpha:
+        raise ValueError(
+            f"alpha={options.alpha!r} is too large for {procedure.name}, whose guarantee "
+            f"needs alpha <= {procedure.max_alpha}"
+        )
+    return Request(entry, options, n if n is None else read_count("n", n, minimum=0))
+
+
+def _is_plain(given: Options) -> bool:
+    """Recognise the usual call cheaply: a valid alpha and nothing else."""
+    return (
+        type(given.alpha) is float
+        and 0 < given.alpha <= 1
+        and given.shape is None
+        and given[1:] == _DEFAULTS[1:]
+    )
+
+
+def _validated(entry: Entry, given: Options) -> Options:
+    procedure = entry.procedure
+    options = Options(
+        alpha=read_fraction("alpha", given.alpha, "(0, 1]"),
+        k=read_count("k", given.k),
+        dependence=read_dependence(given.dependence),
+        lam=read_fraction("lam", given.lam, "(0, 1)"),
+        reject_first=bool(given.reject_first),
+        maxiter=read_maxiter(given.maxiter),
+        shape=None
+        if given.shape is None
+        else tuple(read_ascending(given.shape, "shape value").tolist()),
+        theta=None if given.theta is None else read_fraction("theta", given.theta, "[0, 1]"),
+    )
+    for name, value, default in zip(Options._fields[1:], options[1:], _DEFAULTS[1:], strict=True):
+        if value != default and name not in procedure.parameters:
+            peers = GLOBAL_TESTS if procedure.direction == "global" else PROCEDURES
+            users = ", ".join(peer.name for peer in peers if name in peer.parameters)
+            shown = name if name == "shape" or isinstance(value, OneFactor) else f"{name}={value!r}"
+            raise ValueError(f"{procedure.name} cannot use {shown}. These can: {users}.")
+    if "dependence" in procedure.parameters and options.k > 1 and options.dependence is None:
+        raise ValueError(
+            f"{procedure.name} with k={options.k} needs a dependence model, such as "
+            "dependence=Equicorrelated(0.25) or --rho 0.25. There is no safe default: the "
+            "values for Independent() do not control the error rate under correlation."
+        )
+    return options
+
+
+def read_dependence(dependence: Any) -> Dependence | None:
+    """Validate a dependence model."""
+    if dependence is not None and not isinstance(dependence, Dependence):
+        raise ValueError(
+            "dependence must be Independent(), Equicorrelated(rho), OneFactor(loadings) or "
+            f"StudentT(rho, df), not {dependence!r}"
+        )
+    return dependence
+
+
+def read_maxiter(maxiter: Any) -> int:
+    """Validate `maxiter` as statsmodels reads it: None is -1, and a boolean is 0 or 1."""
+    if maxiter is None:
+        return -1
+    return read_count("maxiter", int(maxiter) if isinstance(maxiter, bool) else maxiter, -1)
+
+
+def check_loadings(dependence: Dependence, n: int) -> None:
+    """Refuse a one-factor model of another size than the family."""
+    if isinstance(dependence, OneFactor) and len(dependence.loadings) != n:
+        raise ValueError(
+            f"dependence has {len(dependence.loadings)} loadings for a family of n={n}. Give one "
+            "for each hypothesis; a missing p-value leaves the family unless n keeps it."
+        )

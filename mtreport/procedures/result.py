@@ -1,0 +1,205 @@
+"""What `adjust` returns."""
+
+import sys
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mtreport._types import Booleans, Floats
+from mtreport.dependence import Dependence
+from mtreport.procedures import display, engine, notes
+from mtreport.procedures.guarantee import Guarantee
+from mtreport.procedures.inputs import Families
+from mtreport.procedures.ordering import ascending
+from mtreport.procedures.registry import Options, Procedure
+from mtreport.procedures.request import Request
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+class Outcome:
+    """What the results of simultaneous procedures and of global tests have in common."""
+
+    def __init__(self, request: Request, families: Families) -> None:
+        self._request, self._families = request, families
+
+    @property
+    def procedure(self) -> Procedure:
+        """The method's description: title, formula, assumption, citation."""
+        return self._request.entry.procedure
+
+    @property
+    def method(self) -> str:
+        """The method's main name, whichever alias was used."""
+        return self.procedure.name
+
+    @property
+    def alpha(self) -> float:
+        return self._request.options.alpha
+
+    @property
+    def k(self) -> int:
+        return self._request.options.k
+
+    @property
+    def dependence(self) -> Dependence | None:
+        return self._request.options.dependence
+
+    @property
+    def options(self) -> Options:
+        """Every option in force, such as `lam` and `theta`."""
+        return self._request.options
+
+    @cached_property
+    def n(self) -> int:
+        """The family size used; the largest, if missing values make several families differ."""
+        if self._request.n is not None:
+            return self._request.n
+        return int((~np.isnan(self._families.values)).sum(axis=-1).max(initial=0))
+
+    @cached_property
+    def label(self) -> str:
+        """The name with any parameters, such as "sarkar-holm (k=2, rho=0.25)"."""
+        return display.label(self.method, self._request.options)
+
+    @cached_property
+    def guarantee(self) -> Guarantee:
+        """Which error rate is controlled, under what assumption, on what evidence."""
+        return self._request.guarantee()
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Cautions that a reader of this result should see."""
+        return tuple(dict.fromkeys(self._notes()))
+
+    @cached_property
+    def estimated_nulls(self) -> float | None:
+        """The n₀ of an adaptive method's formula, for a single family; otherwise None."""
+        p = self._families.values
+        present = p[~np.isnan(p)]
+        if p.ndim > 1 or not present.size or not self.procedure.adaptive:
+            return None
+        nulls = self._request.rule(present).estimated_nulls(ascending(present)[1], self.alpha)
+        return None if nulls is None else nulls.item()
+
+    def _notes(self) -> Iterator[str]:
+        yield from notes.about_request(self._request, self._families)
+
+
+class Result(Outcome):
+    """The decisions of one procedure.
+
+    `pvalues`, `reject`, `adjusted` and `critical` are in the input's order and shape, and carry
+    its labels if it was a pandas object. `critical` and `notes` are computed when first read.
+    """
+
+    def __init__(
+        self,
+        request: Request,
+        families: Families,
+        reject: Booleans,
+        adjusted: Floats,
+        labels: "tuple[pd.Index, ...]" = (),
+    ) -> None:
+        super().__init__(request, families)
+        self._reject, self._adjusted, self._labels = reject, adjusted, labels
+
+    @cached_property
+    def pvalues(self) -> Any:
+        """The raw p-values; NaN where missing."""
+        return self._like_input(self._families.values, "pvalue")
+
+    @cached_property
+    def reject(self) -> Any:
+        """True where the hypothesis is rejected: exactly where `adjusted <= alpha`."""
+        return self._like_input(self._reject, "reject")
+
+    @cached_property
+    def adjusted(self) -> Any:
+        """The smallest alpha at which each hypothesis is rejected."""
+        return self._like_input(self._adjusted, "adjusted")
+
+    @cached_property
+    def critical(self) -> Any:
+        """The value that each p-value is compared with. Ties share the one that decides them."""
+        critical = engine.critical_by_hypothesis(self._request, self._families)
+        return self._like_input(critical, "critical")
+
+    @property
+    def n_rejected(self) -> int:
+        """The number of rejections, over all families."""
+        return int(np.count_nonzero(self._reject))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return `pvalue`, `critical`, `adjusted` and `reject`, one row for each hypothesis."""
+        import pandas as pd
+
+        axes = self._labels or [pd.RangeIndex(length) for length in self._families.shape]
+        columns = {
+            "pvalue": self.pvalues,
+            "critical": self.critical,
+            "adjusted": self.adjusted,
+            "reject": self.reject,
+        }
+        index = axes[0] if len(axes) == 1 else pd.MultiIndex.from_product(axes)
+        return pd.DataFrame({name: np.ravel(value) for name, value in columns.items()}, index)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the ordered p-values against their critical values, and return the axes."""
+        from mtreport._plotting import plot_ordered
+
+        if self._families.values.ndim > 1:
+            raise ValueError("plot draws one family; adjust a single slice to plot it")
+        pvalues, critical, reject = map(np.ravel, (self.pvalues, self.critical, self.reject))
+        return plot_ordered(pvalues, critical, reject, self.alpha, ax=ax)
+
+    def __repr__(self) -> str:
+        return display.as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self._summary())
+
+    def _with_labels(self, labels: "tuple[pd.Index, ...]") -> "Result":
+        """Return the same single family under other names, or as bare arrays."""
+        result = Result(self._request, self._families, self._reject, self._adjusted, labels)
+        result.critical = result._like_input(np.asarray(self.critical), "critical")
+        result.guarantee, result.notes = self.guarantee, self.notes
+        return result
+
+    def _summary(self) -> display.Summary:
+        total = self._reject.size - np.count_nonzero(np.isnan(self._adjusted))
+        headline = f"{self.label}: {self.n_rejected:,} of {total:,} rejected at α = {self.alpha:g}"
+        columns = map(np.ravel, (self.pvalues, self.critical, self.adjusted, self.reject))
+        rows = display.smallest_rows(self._families.shape, self._labels, self.alpha, *columns)
+        return display.Summary(headline, rows, (str(self.guarantee), *self.notes))
+
+    def _notes(self) -> Iterator[str]:
+        yield from super()._notes()
+        yield from notes.about_decisions(
+            self._request, self._families.values, self._adjusted, self._reject
+        )
+
+    def _like_input(self, values: Any, name: str) -> Any:
+        return with_labels(self._families.restore(values), self._labels, name)
+
+
+def labels_of(pvals: Any) -> "tuple[pd.Index, ...]":
+    """Return the axes of a pandas Series or DataFrame, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    is_labelled = pandas is not None and isinstance(pvals, pandas.Series | pandas.DataFrame)
+    return tuple(pvals.axes) if is_labelled else ()
+
+
+def with_labels(values: Any, labels: "tuple[pd.Index, ...]", name: str) -> Any:
+    """Undo `labels_of`."""
+    if not labels:
+        return values
+    import pandas as pd
+
+    return (
+        pd.Series(values, *labels, name=name) if len(labels) == 1 else pd.DataFrame(values, *labels)
+    )

@@ -1,0 +1,129 @@
+"""Test each hypothesis of a family: `adjust`, `critical_values` and `methods`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mtreport._types import Floats
+from mtreport.dependence import Dependence
+from mtreport.procedures import engine
+from mtreport.procedures.inputs import Axis, read_count, read_pvalues
+from mtreport.procedures.registry import GLOBAL_TESTS, PROCEDURES, Options, Procedure
+from mtreport.procedures.request import Request, make_request
+from mtreport.procedures.result import Result, labels_of
+
+MAX_CRITICAL_VALUES = 200_000_000
+
+
+def adjust(
+    pvals: Any,
+    method: str = "holm",
+    *,
+    alpha: float = 0.05,
+    k: int = 1,
+    dependence: Dependence | None = None,
+    n: int | None = None,
+    axis: Axis = ...,
+    lam: float = 0.5,
+    reject_first: bool = False,
+    maxiter: int = 1,
+    shape: Sequence[float] | Floats | None = None,
+) -> Result:
+    """Apply a multiple testing procedure to p-values.
+
+    Parameters
+    ----------
+    pvals : array-like
+        Numbers in [0, 1]. A missing one is never rejected, and counts only if `n` keeps it.
+    method : str
+        A name or alias from `methods()`.
+    alpha : float
+        The level of the method's error rate, in (0, 1].
+    k : int
+        For k-FWER methods: control the probability of `k` or more false rejections.
+    dependence : Independent, Equicorrelated, OneFactor or StudentT
+        The joint null distribution. The `sarkar-*` methods need it when k > 1.
+    n : int
+        The family size, if larger than the number of p-values. The unseen ones count as 1.
+    axis : int or None
+        Needed for more than one dimension. An integer makes each slice along that axis a family;
+        None makes one family.
+    lam : float
+        For `guo-*`: p-values above it are counted to estimate the number of true nulls.
+    reject_first : bool
+        For k-FWER methods: reject the k − 1 smallest p-values unconditionally.
+    maxiter : int
+        For the two-stage FDR methods: how often to re-estimate; -1 until nothing changes.
+    shape : array-like
+        For `romano-shaikh`: n non-decreasing constants that the critical values follow.
+
+    Examples
+    --------
+    >>> result = adjust([0.01, 0.04, 0.03], "holm")
+    >>> result.adjusted
+    array([0.03, 0.06, 0.06])
+    >>> result.reject
+    array([ True, False, False])
+    >>> print(result.guarantee.error_rate, result.guarantee.strength)
+    FWER proved
+    """
+    options = Options(alpha, k, dependence, lam, reject_first, maxiter, shape)  # type: ignore[arg-type]
+    return run_procedure(make_request(PROCEDURES[method], options, n), pvals, axis)
+
+
+def run_procedure(request: Request, pvals: Any, axis: Axis = ...) -> Result:
+    """Do the work of `adjust` for a request that is already validated."""
+    families = read_pvalues(pvals, axis)
+    # The result reads the p-values later, by when the caller may have changed them.
+    families = families._replace(values=families.values.copy())
+    return Result(request, families, *engine.decide(request, families), labels_of(pvals))
+
+
+def critical_values(
+    n: int,
+    method: str,
+    *,
+    alpha: float = 0.05,
+    k: int = 1,
+    dependence: Dependence | None = None,
+    shape: Sequence[float] | Floats | None = None,
+    theta: float | None = None,
+) -> Floats:
+    """Return the critical values of a procedure or global test for ranks 1 to `n`, ascending.
+
+    Adaptive and closed methods have none until they see the p-values: use `adjust(...).critical`.
+
+    Examples
+    --------
+    >>> critical_values(4, "lr-holm", k=2).round(4)
+    array([0.025 , 0.025 , 0.0333, 0.05  ])
+    """
+    is_global = isinstance(method, str) and method in GLOBAL_TESTS and method not in PROCEDURES
+    entry = (GLOBAL_TESTS if is_global else PROCEDURES)[method]
+    options = Options(alpha, k, dependence, shape=shape, theta=theta)  # type: ignore[arg-type]
+    request = make_request(entry, options)
+    if entry.procedure.adaptive:
+        raise ValueError(
+            f"the critical values of {entry.procedure.name} depend on the p-values. Read them "
+            f"from the result of {'global_test' if is_global else 'adjust'}."
+        )
+    size = read_count("n", n, minimum=0)
+    if size > MAX_CRITICAL_VALUES:
+        raise ValueError(f"n={size:,} is past the limit of {MAX_CRITICAL_VALUES:,} critical values")
+    if size == 0:
+        return np.empty(0)
+    unused = np.broadcast_to(1.0, size)
+    values = request.rule(unused).critical(unused, request.options.alpha)
+    return np.broadcast_to(values, size).copy()
+
+
+def methods(*, global_tests: bool = False) -> tuple[Procedure, ...]:
+    """Describe every method of `adjust`, or of `global_test`.
+
+    Examples
+    --------
+    >>> [method.name for method in methods() if method.direction == "closed"]
+    ['hommel', 'guo-rao-hommel', 'sarkar-hommel']
+    """
+    return tuple(GLOBAL_TESTS if global_tests else PROCEDURES)
