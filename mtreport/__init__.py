@@ -4,7 +4,7 @@ The public interface is `__all__` here, and `mtreport.multitest`. The other modu
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mtreport._errors import MissingDependencyError
 from mtreport._version import __version__
@@ -17,3 +17,78 @@ from mtreport.procedures.registry import Procedure
 from mtreport.procedures.result import Result
 from mtreport.procedures.simultaneous import adjust, critical_values, methods
 from mtreport.procedures.size import exact_size, size_bound
+
+if TYPE_CHECKING:
+    from mtreport.analysis.findings import Analysis
+    from mtreport.analysis.result_file import load_results
+    from mtreport.analysis.verification import Verification
+    from mtreport.simulation import plot_power, simulate
+    from mtreport.workflow.analyses import analyze_funds, analyze_pvalues, analyze_trial
+    from mtreport.workflow.outputs import write_report, write_results
+    from mtreport.workflow.running import cross_check, run_plan, validate
+
+__all__ = [
+    "Analysis",
+    "Equicorrelated",
+    "GlobalResult",
+    "Guarantee",
+    "Independent",
+    "MissingDependencyError",
+    "OneFactor",
+    "Procedure",
+    "Result",
+    "StudentT",
+    "Verification",
+    "__version__",
+    "adjust",
+    "analyze_funds",
+    "analyze_pvalues",
+    "analyze_trial",
+    "closed_test",
+    "critical_values",
+    "cross_check",
+    "exact_size",
+    "fdrcorrection",
+    "fdrcorrection_twostage",
+    "global_test",
+    "load_results",
+    "methods",
+    "multipletests",
+    "p_adjust",
+    "plot_power",
+    "run_plan",
+    "simulate",
+    "size_bound",
+    "step_down",
+    "step_up",
+    "validate",
+    "write_report",
+    "write_results",
+]
+
+# These need pandas and more, so they load on first use.
+_LAZY = {
+    "Analysis": "analysis.findings",
+    "Verification": "analysis.verification",
+    "load_results": "analysis.result_file",
+    "analyze_funds": "workflow.analyses",
+    "analyze_pvalues": "workflow.analyses",
+    "analyze_trial": "workflow.analyses",
+    "cross_check": "workflow.running",
+    "run_plan": "workflow.running",
+    "validate": "workflow.running",
+    "write_report": "workflow.outputs",
+    "write_results": "workflow.outputs",
+    "simulate": "simulation",
+    "plot_power": "simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

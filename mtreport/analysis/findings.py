@@ -81,12 +81,14 @@ class Analysis:
 def method_names(outcomes: tuple[Result, ...] | tuple[GlobalResult, ...]) -> list[str]:
     """Name each method, with its options only if the name alone would be ambiguous."""
     uses = Counter(outcome.method for outcome in outcomes)
-    return [each.method if uses[each.method] == 1 else each.label for each in outcomes]
+    names = [each.method if uses[each.method] == 1 else each.label for each in outcomes]
+    # Two one-factor models, or two shapes, have the same label.
+    return [name if names.count(name) == 1 else f"{name} #{i}" for i, name in enumerate(names, 1)]
 
 
 def frames(analysis: Analysis) -> Iterator[pd.DataFrame]:
     """Yield `to_frame` in pieces, so that a long table is never held twice."""
-    hypotheses = _hypotheses(analysis.family)
+    hypotheses = hypothesis_table(analysis.family)
     for name, result in zip(method_names(analysis.results), analysis.results, strict=True):
         for start in range(0, max(len(hypotheses), 1), _ROWS_AT_A_TIME):
             rows = slice(start, start + _ROWS_AT_A_TIME)
@@ -94,11 +96,11 @@ def frames(analysis: Analysis) -> Iterator[pd.DataFrame]:
             yield _with_decisions(hypotheses.iloc[rows], *decisions)
     for name, test in zip(method_names(analysis.global_tests), analysis.global_tests, strict=True):
         row = pd.DataFrame({"hypothesis": [INTERSECTION], "pvalue": [test.pvalue]})
-        row = row.reindex(columns=hypotheses.columns)
+        row = row.reindex(columns=hypotheses.columns).astype(_nullable_types(hypotheses))
         yield _with_decisions(row, f"global {name}", test.alpha, test.pvalue, test.reject)
 
 
-def _hypotheses(family: Family) -> pd.DataFrame:
+def hypothesis_table(family: Family) -> pd.DataFrame:
     """Join the input's other columns on, renaming those that clash with ours."""
     table = family.table.reset_index(drop=True)
     if family.extras is None:
@@ -112,6 +114,12 @@ def _hypotheses(family: Family) -> pd.DataFrame:
         names.append(name)
     extras = family.extras.reset_index(drop=True).set_axis(names, axis="columns")
     return pd.concat([table, extras], axis="columns")
+
+
+def _nullable_types(table: pd.DataFrame) -> dict[str, object]:
+    """Types that hold a missing value, so that one blank row turns no count into a float."""
+    nullable = {"b": "boolean", "i": "Int64", "u": "UInt64"}
+    return {name: nullable.get(dtype.kind, dtype) for name, dtype in table.dtypes.items()}
 
 
 def _with_decisions(rows: pd.DataFrame, *decisions: object) -> pd.DataFrame:

@@ -98,6 +98,9 @@ class Plan:
     def __post_init__(self) -> None:
         if self.primary is None and (self.sensitivity or self.grid or not self.global_tests):
             raise ValueError("the plan needs a primary method, unless it has only global tests")
+        for listed in (self.methods, self.global_tests):
+            if len(set(listed)) < len(listed):
+                raise ValueError("the plan names the same method twice, with the same options")
 
     @property
     def methods(self) -> tuple[Method, ...]:

@@ -47,14 +47,18 @@ class GlobalResult(Outcome):
     def _repr_html_(self) -> str:
         return display.as_html(self._summary())
 
-    def _summary(self) -> display.Summary:
+    @property
+    def headline(self) -> str:
+        """The conclusion in one line."""
         digits = display.digits_to_tell_apart(self.pvalue, self.alpha)
-        headline = (
+        return (
             f"{self.label}: the intersection of {self.n:,} hypotheses is "
             f"{'' if self.reject else 'not '}rejected at α = {self.alpha:g} "
             f"(p = {self.pvalue:.{digits}g})"
         )
-        return display.Summary(headline, [], (str(self.guarantee), *self.notes))
+
+    def _summary(self) -> display.Summary:
+        return display.Summary(self.headline, [], (str(self.guarantee), *self.notes))
 
     def _notes(self) -> Iterator[str]:
         yield "A global test names no individual hypothesis as false."

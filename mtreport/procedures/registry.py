@@ -112,7 +112,7 @@ class Registry:
 
     def _hint(self, name: str) -> str:
         if name in GLOBAL_TESTS:
-            return " It is a global test, which names no single hypothesis: see global_test."
+            return " It is a global test: use global_test, or --global-test."
         if name in PROCEDURES:
             return f" The global tests are {', '.join(test.name for test in self)}."
         names = [known for entry in self for known in (entry.name, *entry.aliases)]

@@ -134,6 +134,14 @@ class Result(Outcome):
         """The number of rejections, over all families."""
         return int(np.count_nonzero(self._reject))
 
+    @property
+    def headline(self) -> str:
+        """The conclusion in one line."""
+        total = self._reject.size - np.count_nonzero(np.isnan(self._adjusted))
+        total = self.n if self._families.values.ndim == 1 else total
+        count = f"{self.n_rejected:,} of {total:,} {'hypothesis' if total == 1 else 'hypotheses'}"
+        return f"{self.label}: {count} rejected at α = {self.alpha:g}"
+
     def to_frame(self) -> "pd.DataFrame":
         """Return `pvalue`, `critical`, `adjusted` and `reject`, one row for each hypothesis."""
         import pandas as pd
@@ -171,11 +179,9 @@ class Result(Outcome):
         return result
 
     def _summary(self) -> display.Summary:
-        total = self._reject.size - np.count_nonzero(np.isnan(self._adjusted))
-        headline = f"{self.label}: {self.n_rejected:,} of {total:,} rejected at α = {self.alpha:g}"
         columns = map(np.ravel, (self.pvalues, self.critical, self.adjusted, self.reject))
         rows = display.smallest_rows(self._families.shape, self._labels, self.alpha, *columns)
-        return display.Summary(headline, rows, (str(self.guarantee), *self.notes))
+        return display.Summary(self.headline, rows, (str(self.guarantee), *self.notes))
 
     def _notes(self) -> Iterator[str]:
         yield from super()._notes()

@@ -99,15 +99,24 @@ def critical_values(
     >>> critical_values(4, "lr-holm", k=2).round(4)
     array([0.025 , 0.025 , 0.0333, 0.05  ])
     """
+    options = Options(alpha, k, dependence, shape=shape, theta=theta)  # type: ignore[arg-type]
+    return constants(request_for_constants(method, options), n)
+
+
+def request_for_constants(method: str, options: Options) -> Request:
+    """Validate a procedure or global test whose critical values need no p-values."""
     is_global = isinstance(method, str) and method in GLOBAL_TESTS and method not in PROCEDURES
     entry = (GLOBAL_TESTS if is_global else PROCEDURES)[method]
-    options = Options(alpha, k, dependence, shape=shape, theta=theta)  # type: ignore[arg-type]
-    request = make_request(entry, options)
     if entry.procedure.adaptive:
         raise ValueError(
             f"the critical values of {entry.procedure.name} depend on the p-values. Read them "
             f"from the result of {'global_test' if is_global else 'adjust'}."
         )
+    return make_request(entry, options)
+
+
+def constants(request: Request, n: int) -> Floats:
+    """Do the work of `critical_values` for a request that is already validated."""
     size = read_count("n", n, minimum=0)
     if size > MAX_CRITICAL_VALUES:
         raise ValueError(f"n={size:,} is past the limit of {MAX_CRITICAL_VALUES:,} critical values")

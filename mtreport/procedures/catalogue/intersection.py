@@ -139,6 +139,10 @@ class AdaptiveSimes(StepUp):
         return np.minimum(ranks_of(p) * alpha / self.estimated_nulls(p, alpha), 1)
 
 
+def _same_as_simes(setting: Setting) -> Iterator[str]:
+    yield "The adaptive Simes test always decides as Simes' own test does."
+
+
 @GLOBAL_TESTS.register(
     _test(
         "adaptive-simes",
@@ -149,7 +153,7 @@ class AdaptiveSimes(StepUp):
         citation=citations.ADAPTIVE,
         adaptive=True,
     ),
-    notes=lambda setting: ["The adaptive Simes test always decides as Simes' own test does."],
+    notes=_same_as_simes,
 )
 def adaptive_simes(setting: Setting) -> Rule:
     return AdaptiveSimes(setting.n)

@@ -1,0 +1,182 @@
+"""The JSON formats for results and validation runs. Loading restores; it recomputes nothing."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from mtreport.analysis.family import Family
+from mtreport.analysis.findings import Analysis, frames, hypothesis_table, method_names
+from mtreport.analysis.plan_file import plan_from_data, plan_to_data
+from mtreport.analysis.schema import check_version, convert, from_data, to_data
+from mtreport.analysis.verification import Verification
+from mtreport.dependence import Dependence
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.guarantee import Guarantee
+from mtreport.procedures.inputs import read_pvalues
+from mtreport.procedures.registry import GLOBAL_TESTS, PROCEDURES, Options, Registry
+from mtreport.procedures.request import Request
+from mtreport.procedures.result import Outcome, Result
+
+RESULTS_VERSION = 1
+_RESULTS, _VALIDATION = "mtreport-results", "mtreport-validation"
+_PLAIN_FIELDS = ("provenance", "grid", "conflicts", "simulated_rates", "verification")
+_TABLES = ("table", "extras", "raw")
+
+
+def write_json(subject: Analysis | Verification, stream: BinaryIO) -> None:
+    """Write strict JSON in UTF-8, with the long result table one row a line."""
+    if isinstance(subject, Verification):
+        head = {"format": _VALIDATION, "version": RESULTS_VERSION, "status": subject.status}
+        stream.write(_dumps(head | to_data(subject), indent=2).encode() + b"\n")
+        return
+    stream.write(_dumps(_summary(subject), indent=2).removesuffix("\n}").encode())
+    stream.write(b',\n  "results": [')
+    separator = "\n    "
+    for frame in frames(subject):
+        if len(frame):
+            stream.write((separator + ",\n    ".join(map(_dumps, records(frame)))).encode())
+            separator = ",\n    "
+    stream.write(b"\n  ]\n}\n")
+
+
+def records(frame: pd.DataFrame) -> Iterable[dict[str, Any]]:
+    """Yield each row as a dictionary, with None for what is missing."""
+    columns = [column.astype(object).where(column.notna(), None) for _, column in frame.items()]
+    for row in zip(*columns, strict=True):
+        yield dict(zip(frame.columns, row, strict=True))
+
+
+def _dumps(data: Any, indent: int | None = None) -> str:
+    try:
+        return json.dumps(data, indent=indent, ensure_ascii=False, allow_nan=False, default=_plain)
+    except ValueError:
+        return _dumps(_finite(data), indent)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else str(value)
+
+
+def _finite(data: Any) -> Any:
+    """JSON has no NaN or infinity. 1e308 keeps an infinite value a number."""
+    if isinstance(data, Mapping):
+        return {key: _finite(item) for key, item in data.items()}
+    if isinstance(data, list):
+        return [_finite(item) for item in data]
+    if isinstance(data, float | np.floating) and not math.isfinite(data):
+        return None if math.isnan(data) else math.copysign(1e308, data)
+    return data
+
+
+def _summary(analysis: Analysis) -> dict[str, Any]:
+    family = analysis.family
+    described = [f.name for f in dataclasses.fields(Family) if f.name not in _TABLES]
+    names = method_names(analysis.results)
+    return {
+        "format": _RESULTS,
+        "version": RESULTS_VERSION,
+        "methods": [
+            _outcome(result) | {"name": name, "n_rejected": result.n_rejected}
+            for name, result in zip(names, analysis.results, strict=True)
+        ],
+        "global_tests": [
+            _outcome(test)
+            | {"pvalue": test.pvalue, "reject": test.reject, "critical": test.critical.tolist()}
+            for test in analysis.global_tests
+        ],
+        "family": {name: to_data(getattr(family, name)) for name in described}
+        | {
+            "columns": list(family.table.columns),
+            "extra_columns": [] if family.extras is None else list(family.extras.columns),
+            # Without a simultaneous procedure the result table has no row for a hypothesis.
+            "rows": None if analysis.results else list(records(hypothesis_table(family))),
+        },
+        "plan": plan_to_data(analysis.plan),
+        **{name: to_data(getattr(analysis, name)) for name in _PLAIN_FIELDS},
+    }
+
+
+def _outcome(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "method": outcome.method,
+        **to_data(outcome.options._asdict()),
+        "n": outcome.n,
+        "estimated_nulls": outcome.estimated_nulls,
+        "guarantee": to_data(outcome.guarantee),
+        "notes": list(outcome.notes),
+    }
+
+
+def load_results(path: str | Path) -> Analysis | Verification:
+    """Open JSON results or a JSON validation run, from this release or an earlier one.
+
+    The stored numbers come back as they were saved, ready for `write_report` or `cross_check`.
+    """
+    name = Path(path).name
+    try:
+        data = json.loads(Path(path).read_bytes())
+        if not isinstance(data, dict) or data.get("format") not in (_RESULTS, _VALIDATION):
+            raise ValueError("it does not hold results that mtreport wrote")
+        check_version(data.get("version"), RESULTS_VERSION, "file")
+        if data["format"] == _RESULTS:
+            return _analysis(data)
+        own = {key: data[key] for key in data if key not in ("format", "version", "status")}
+        return from_data(Verification, own)
+    except (KeyError, IndexError, TypeError, AttributeError) as error:
+        raise ValueError(f"{name} is damaged: {error!r}") from None
+    except ValueError as error:
+        raise ValueError(f"Cannot read {name}: {error}") from None
+
+
+def _analysis(data: dict[str, Any]) -> Analysis:
+    plan = plan_from_data(data["plan"])
+    rows = pd.DataFrame(data["results"])
+    blocks = [rows[rows["method"] == method["name"]] for method in data["methods"] if len(rows)]
+    family = _family(data["family"], blocks)
+    families = read_pvalues(family.table["pvalue"].to_numpy(dtype=float))
+    results, tests = [], []
+    for stored, block in zip(data["methods"], blocks, strict=True):
+        reject, adjusted = block["reject"].to_numpy(bool), block["adjusted"].to_numpy(float)
+        result = Result(_request(PROCEDURES, stored, plan.family_size), families, reject, adjusted)
+        result.critical = block["critical"].to_numpy(float)
+        results.append(_as_stored(result, stored))
+    for stored in data["global_tests"]:
+        request = _request(GLOBAL_TESTS, stored, plan.family_size)
+        test = GlobalResult(request, families, stored["pvalue"])
+        test.critical = np.array(stored["critical"], dtype=float)
+        tests.append(_as_stored(test, stored))
+    plain = {name: data[name] for name in _PLAIN_FIELDS}
+    return from_data(
+        Analysis, plain, plan=plan, family=family, results=tuple(results), global_tests=tuple(tests)
+    )
+
+
+def _family(stored: dict[str, Any], blocks: list[pd.DataFrame]) -> Family:
+    described = dict(stored)
+    columns, extra_columns, rows = map(described.pop, ("columns", "extra_columns", "rows"))
+    whole = (blocks[0] if blocks else pd.DataFrame(rows)).reset_index(drop=True).infer_objects()
+    extras = None
+    if extra_columns:
+        extras = whole.iloc[:, -len(extra_columns) :].set_axis(extra_columns, axis="columns")
+    table = whole[columns].astype({"pvalue": float})
+    return from_data(Family, described, "family", table=table, extras=extras, raw=None)
+
+
+def _request(registry: Registry, stored: dict[str, Any], n: int | None) -> Request:
+    options = Options(**{name: stored[name] for name in Options._fields})._replace(
+        dependence=convert(Dependence | None, stored["dependence"], "dependence"),
+        shape=convert(tuple[float, ...] | None, stored["shape"], "shape"),
+    )
+    return Request(registry[stored["method"]], options, n)
+
+
+def _as_stored(outcome: Any, stored: dict[str, Any]) -> Any:
+    outcome.guarantee = from_data(Guarantee, stored["guarantee"], "guarantee")
+    outcome.notes, outcome.estimated_nulls = tuple(stored["notes"]), stored["estimated_nulls"]
+    return outcome

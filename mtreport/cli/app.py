@@ -1,0 +1,87 @@
+"""The `mtreport` command. Each command imports its heavy libraries only when it runs."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from mtreport._errors import MissingDependencyError
+from mtreport._version import __version__
+from mtreport.cli import analyses, lookup, plans, simulate
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mtreport {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Multiple hypothesis testing, with reports and cross-validation against R.
+
+    \b
+    Examples:
+      mtreport example diabetes -o demo
+      mtreport adjust pvalues.csv --method hochberg -o report.pdf
+      mtreport crosscheck -o validation.pdf
+
+    Exit status: 0 done, 1 a cross-check disagreed, 2 bad input or something missing.
+    """
+
+
+for command in (
+    analyses.adjust,
+    analyses.funds,
+    analyses.trial,
+    plans.run,
+    plans.example,
+    plans.crosscheck,
+    simulate.simulate,
+    lookup.critical_values,
+    lookup.methods,
+):
+    app.command()(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command, turning every fault that a user can mend into one message."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # not every terminal has α
+    try:
+        app(arguments, prog_name="mtreport", obj=arguments)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError, MissingDependencyError, MemoryError) as error:
+        from mtreport.cli.terminal import warn
+
+        warn(f"Error: {_describe(error)}")
+        sys.exit(BAD_INPUT)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this job."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error)

@@ -1,0 +1,146 @@
+"""An analysis or a validation run, as it reads in a terminal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.verification import Verification
+from mtreport.cli.terminal import print_table, say, warn
+from mtreport.procedures.display import format_row
+
+_ALL_ROWS_UP_TO = 200
+_ROWS_OF_MANY = 30
+_VERDICTS = {
+    "agrees": "R agrees with mtreport in all {count} comparisons.",
+    "disagrees": "R DISAGREES with mtreport in {failed} of {count} comparisons.",
+    "incomplete": "The check against R is incomplete: {unchecked} of {count} comparisons not run.",
+}
+
+
+def show(subject: Analysis | Verification, in_full: bool) -> None:
+    """Print the conclusion, after the tables if `in_full`."""
+    if isinstance(subject, Verification):
+        _show_verification(subject, in_full)
+        return
+    if in_full and subject.results:
+        _show_hypotheses(subject)
+        say()
+    if subject.plan.report.simulated:
+        say("The data are simulated.")
+    lead, *others = (*subject.results, *subject.global_tests)
+    say(lead.headline)
+    say(str(lead.guarantee))
+    for outcome in others:
+        role = "Global test" if outcome.procedure.direction == "global" else "Sensitivity"
+        say(f"{role}, {outcome.headline}")
+    if in_full:
+        _show_extras(subject)
+    if subject.verification is not None:
+        _show_verification(subject.verification, in_full)
+    for text in _cautions(subject):
+        warn(f"Note: {text}")
+
+
+def warn_of_cautions(subject: Analysis | Verification) -> None:
+    """Keep the cautions in sight when standard output carries CSV or JSON."""
+    verification = subject if isinstance(subject, Verification) else subject.verification
+    if isinstance(subject, Analysis):
+        for text in _cautions(subject):
+            warn(f"Note: {text}")
+    if verification is not None:
+        for line in _verdict(verification):
+            warn(line)
+
+
+def _cautions(analysis: Analysis) -> list[str]:
+    outcomes = (*analysis.results, *analysis.global_tests)
+    sources: dict[str, list[str]] = {}
+    for outcome in outcomes:
+        for note in outcome.notes:
+            sources.setdefault(note, []).append(outcome.label)
+    notes = [
+        note if len(labels) == len(outcomes) else f"{', '.join(labels)}: {note}"
+        for note, labels in sources.items()
+    ]
+    return [*analysis.family.cautions, *analysis.conflicts, *notes]
+
+
+def _show_hypotheses(analysis: Analysis) -> None:
+    table, result = analysis.family.table, analysis.primary
+    order = np.argsort(result.pvalues, kind="stable")
+    shown = order if order.size <= _ALL_ROWS_UP_TO else order[:_ROWS_OF_MANY]
+    estimates = [name for name in ("estimate", "se") if name in table]
+    rows = []
+    for i, (_, row) in zip(shown, table.iloc[shown].iterrows(), strict=True):
+        p, *rest = format_row(row["pvalue"], result.critical[i], result.adjusted[i], result.alpha)
+        bound = "≤ " if row.get("pvalue_is_bound") else ""
+        decision = "rejected" if result.reject[i] else "not rejected"
+        if np.isnan(row["pvalue"]):
+            decision = (
+                f"not tested: {row['note']}" if isinstance(row.get("note"), str) else "not tested"
+            )
+        fitted = ["" if np.isnan(row[name]) else f"{row[name]:.4g}" for name in estimates]
+        rows.append([str(row["hypothesis"]), *fitted, bound + p, *rest, decision])
+    header = ["hypothesis", *estimates, "pvalue", "critical", "adjusted", "decision"]
+    print_table(header, rows, left=(0, len(header) - 1))
+    if shown.size < order.size:
+        say(
+            f"These are the {shown.size} smallest of {order.size:,}; -o results.csv writes all."
+        )
+
+
+def _show_extras(analysis: Analysis) -> None:
+    if analysis.grid:
+        ks = list(dict.fromkeys(cell.k for cell in analysis.grid))
+        rows: dict[tuple[str, str], list[str]] = {}
+        for cell in analysis.grid:
+            rho = "" if cell.rho is None else f"{cell.rho:g}"
+            rows.setdefault((cell.method, rho), []).append(str(cell.rejected))
+        say()
+        header = ["rejections by", "rho", *(f"k={k}" for k in ks)]
+        print_table(header, ([*key, *counts] for key, counts in rows.items()))
+    for rate in analysis.simulated_rates:
+        say(
+            f"Simulated {rate.error_rate} of {rate.method}: {rate.estimate:.4f} "
+            f"(standard error {rate.se:.4f}; {rate.model})"
+        )
+
+
+def _show_verification(verification: Verification, in_full: bool) -> None:
+    if in_full:
+        say()
+        rows = (
+            [
+                each.subject,
+                each.reference,
+                each.source,
+                f"{each.cases:,}",
+                "" if each.largest_difference is None else f"{each.largest_difference:.1e}",
+                each.status,
+            ]
+            for each in verification.comparisons
+        )
+        header = ["procedure", "reference", "source", "cases", "largest difference", "status"]
+        print_table(header, rows, left=(0, 1, 2, 5))
+        say()
+        for known in verification.known_differences:
+            say(
+                f"Known difference: {known.call} gives {known.theirs}; mtreport gives {known.ours}."
+            )
+            say(f"  {known.explanation}")
+        say("Versions: " + ", ".join(f"{name} {v}" for name, v in verification.versions.items()))
+    for line in _verdict(verification):
+        say(line)
+
+
+def _verdict(verification: Verification) -> Iterator[str]:
+    statuses = [each.status for each in verification.comparisons]
+    for each in verification.comparisons:
+        if each.status != "agrees":
+            yield f"{each.subject} against {each.reference}: {each.status}. {each.detail}"
+    yield _VERDICTS[verification.status].format(
+        count=statuses.count("agrees") if verification.status == "agrees" else len(statuses),
+        failed=statuses.count("disagrees"),
+        unchecked=statuses.count("unchecked"),
+    )

@@ -1,0 +1,127 @@
+"""The three analyses as Python calls. Each builds a `Plan`, as the command line does."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypedDict, Unpack
+
+import pandas as pd
+
+from mtreport.analysis.choices import choose_methods
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.models import Alternative, FundsModel, Model, PValuesModel, TrialModel
+from mtreport.analysis.plan import Input, Plan
+from mtreport.analysis.schema import check_keys, convert, from_data
+from mtreport.dependence import Dependence
+from mtreport.tables import Table
+from mtreport.workflow.running import run
+
+Data = str | Path | pd.DataFrame
+Names = str | Sequence[str]
+
+
+class Common(TypedDict, total=False):
+    """The keywords that every analysis takes, named as the command line's flags are."""
+
+    method: Names
+    """One name or several, the first being primary. Holm, unless only `global_test` is given."""
+    global_test: Names
+    alpha: float
+    family_size: int | None
+    k: int
+    rho: float | None
+    dependence: Dependence | None
+    lam: float
+    reject_first: bool
+    maxiter: int
+    theta: float | None
+    crosscheck: bool
+    sheet: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+
+
+def analyze_pvalues(
+    data: Data, *, column: str | None = None, id_column: str | None = None, **common: Unpack[Common]
+) -> Analysis:
+    """Adjust the p-values in a file or a DataFrame. Columns are found by their usual names.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"endpoint": ["pain", "sleep"], "p": [0.01, 0.2]})
+    >>> analyze_pvalues(table, method=["holm", "hochberg"]).primary.n_rejected
+    1
+    """
+    return _analyze(
+        data, from_data(PValuesModel, {"column": column, "id_column": id_column}), common
+    )
+
+
+def analyze_funds(
+    data: Data,
+    *,
+    benchmark: str | None = None,
+    columns: Names = (),
+    date_column: str | None = None,
+    day_first: bool | None = None,
+    percent: bool | None = None,
+    alternative: Alternative = "greater",
+    estimator: Literal["ols", "ml"] = "ols",
+    **common: Unpack[Common],
+) -> Analysis:
+    """Test which funds beat a benchmark, from monthly returns with one column for each fund."""
+    model = {
+        "benchmark": benchmark,
+        "columns": columns,
+        "date_column": date_column,
+        "day_first": day_first,
+        "percent": percent,
+        "alternative": alternative,
+        "estimator": estimator,
+    }
+    return _analyze(data, from_data(FundsModel, model), common)
+
+
+def analyze_trial(
+    data: Data,
+    *,
+    arm: str,
+    control: str | float,
+    endpoints: Names,
+    covariates: Names = (),
+    factors: Names = (),
+    by: Names = (),
+    where: Mapping[str, Any] | None = None,
+    subject: str | None = None,
+    alternative: Alternative = "two-sided",
+    directions: Mapping[str, Alternative] | None = None,
+    **common: Unpack[Common],
+) -> Analysis:
+    """Compare each arm with the control on each endpoint, by ANCOVA on patient-level data."""
+    design = {"arm": arm, "control": control, "endpoints": endpoints, "subject": subject}
+    terms = {"covariates": covariates, "factors": factors, "by": by, "where": where or {}}
+    sides = {"alternative": alternative, "directions": directions or {}}
+    return _analyze(data, from_data(TrialModel, design | terms | sides), common)
+
+
+def _analyze(data: Data, model: Model, common: Mapping[str, Any]) -> Analysis:
+    check_keys(common, Common.__annotations__)
+    if not isinstance(data, Data):
+        raise ValueError(
+            f"data must be a file's path or a DataFrame, not {type(data).__name__}. "
+            "For bare p-values, use adjust."
+        )
+    options = dict(common)
+
+    def take(*names: str) -> dict[str, Any]:
+        return {name: options.pop(name) for name in names if name in options}
+
+    table = Table.from_frame(data) if isinstance(data, pd.DataFrame) else None
+    reading = take("sheet", "encoding", "delimiter", "decimal")
+    source = from_data(Input, reading, file=Path(data) if table is None else None)
+    settings = take("alpha", "family_size", "crosscheck")
+    methods, tests = (
+        convert(tuple[str, ...], options.pop(name, ()), name) for name in ("method", "global_test")
+    )
+    chosen = choose_methods(methods, tests, **options)
+    return run(from_data(Plan, settings, input=source, model=model, **chosen), table)

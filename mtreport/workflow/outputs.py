@@ -1,0 +1,162 @@
+"""Write a finished job to files, each in the format that its suffix names."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO, Literal
+
+import pandas as pd
+
+from mtreport import report
+from mtreport._progress import Progress, silent
+from mtreport.analysis.bare_result import as_analysis
+from mtreport.analysis.findings import Analysis, frames
+from mtreport.analysis.plan import Plan, ReportDetails
+from mtreport.analysis.result_file import write_json
+from mtreport.analysis.schema import from_data, to_data
+from mtreport.analysis.verification import Verification
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.result import Result
+from mtreport.tables import check_outputs, staged_outputs, write_csv, write_xlsx
+
+Subject = Analysis | Verification
+
+_REPORTS: dict[str, Literal["pdf", "html"]] = {".pdf": "pdf", ".html": "html", ".htm": "html"}
+_RESULTS = (".csv", ".xlsx", ".json", ".r")
+
+
+def write_report(
+    subject: Result | GlobalResult | Analysis | Verification, path: str | Path, **details: Any
+) -> None:
+    """Write a .pdf or .html report.
+
+    `details` are the keys of a plan's `[report]` table (title, study, author, date, status,
+    description, simulated, paper, header, logo, css, template), and override the plan's. If the
+    report is too long to list every hypothesis, the whole table goes beside it as NAME-full.csv.
+    """
+    if Path(path).suffix.lower() not in _REPORTS:
+        raise ValueError(f"a report is a .pdf or .html file, not {path}; see write_results")
+    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
+    planned = whole.plan.report if isinstance(whole, Analysis) else ReportDetails()
+    write_outputs(whole, [Path(path)], from_data(ReportDetails, to_data(planned) | details))
+
+
+def write_results(
+    subject: Result | GlobalResult | Analysis | Verification, path: str | Path
+) -> None:
+    """Write a .csv or .xlsx table, .json that `load_results` opens, or an .R checking script."""
+    if Path(path).suffix.lower() not in _RESULTS:
+        raise ValueError(f"results go to .csv, .xlsx, .json or .R, not {path}; see write_report")
+    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
+    write_outputs(whole, [Path(path)], ReportDetails())
+
+
+def plan_inputs(plan: Plan) -> list[Path]:
+    """Return the files that a plan reads, which no output may replace."""
+    paths = (plan.input.file, plan.report.logo, plan.report.css, plan.report.template)
+    return [path for path in paths if path is not None]
+
+
+def check_writable(
+    paths: Sequence[Path],
+    details: ReportDetails,
+    inputs: Iterable[Path],
+    is_validation: bool = False,
+) -> None:
+    """Refuse, before any work is done, outputs that could not be written after it."""
+    for path in paths:
+        suffix = path.suffix.lower()
+        if suffix in _REPORTS:
+            report.check_can_render(_REPORTS[suffix], details)
+        elif suffix == ".r" and is_validation:
+            raise ValueError(f"Cannot write {path}: an .R script repeats one analysis of a file.")
+        elif suffix not in _RESULTS:
+            raise ValueError(
+                f"Cannot write {path}: the suffix picks the format, and must be .pdf, .html, "
+                ".csv, .xlsx, .json or .R."
+            )
+    check_outputs(paths, inputs)
+
+
+def write_outputs(
+    subject: Subject,
+    paths: Sequence[Path],
+    details: ReportDetails,
+    inputs: Sequence[Path] = (),
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write all of `paths` or none, and return them with any table added beside a report."""
+    if isinstance(subject, Analysis):
+        inputs = [*inputs, *plan_inputs(replace(subject.plan, report=details))]
+    check_writable(paths, details, inputs, isinstance(subject, Verification))
+    full_tables = _full_tables(subject, paths)
+    everything = list(dict.fromkeys([*paths, *full_tables.values()]))
+    with staged_outputs(everything, inputs) as drafts:
+        for path, draft in zip(everything, drafts, strict=True):
+            suffix = path.suffix.lower()
+            if suffix in _REPORTS:
+                table = full_tables[path].name if path in full_tables else None
+                draft.write_bytes(report.render(subject, _REPORTS[suffix], details, table))
+            elif suffix == ".xlsx":
+                write_xlsx(_sheets(subject), draft)
+            elif suffix == ".r":
+                draft.write_text(_script(subject), encoding="utf-8")
+            else:
+                with draft.open("wb") as stream:
+                    write_stream(subject, suffix[1:], stream, progress)
+    return everything
+
+
+def write_stream(subject: Subject, kind: str, stream: BinaryIO, progress: Progress) -> None:
+    """Write "json" or "csv"."""
+    if kind == "json":
+        write_json(subject, stream)
+    elif isinstance(subject, Verification):
+        write_csv([comparison_table(subject)], stream)
+    else:
+        rows = len(subject.family.table) * len(subject.results) + len(subject.global_tests)
+        write_csv(frames(subject), stream, progress, rows)
+
+
+def comparison_table(verification: Verification) -> pd.DataFrame:
+    """Return one row for each comparison with R."""
+    rows = [
+        vars(each) | {"quantities": ", ".join(each.quantities)} for each in verification.comparisons
+    ]
+    return pd.DataFrame(rows)
+
+
+def _full_tables(subject: Subject, paths: Sequence[Path]) -> dict[Path, Path]:
+    """Give each abridged report a CSV beside it: one that was asked for, or a new one."""
+    reports = [path for path in paths if path.suffix.lower() in _REPORTS]
+    if isinstance(subject, Verification) or not reports or not report.is_abridged(subject):
+        return {}
+    asked = {path.parent: path for path in paths if path.suffix.lower() == ".csv"}
+    return {
+        path: asked.get(path.parent, path.with_name(f"{path.stem}-full.csv")) for path in reports
+    }
+
+
+def _script(subject: Subject) -> str:
+    from mtreport.crosscheck import r_script
+
+    assert isinstance(subject, Analysis)
+    return r_script(subject)
+
+
+def _sheets(subject: Subject) -> dict[str, pd.DataFrame]:
+    if isinstance(subject, Verification):
+        return {"comparisons": comparison_table(subject)}
+    notes = pd.DataFrame(_remarks(subject), columns=["about", "note"])
+    return {"results": subject.to_frame(), "notes": notes}
+
+
+def _remarks(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    """A workbook travels alone, so it carries the guarantees and cautions too."""
+    if analysis.plan.report.simulated:
+        yield "data", "The data are simulated."
+    for text in (*analysis.family.description, *analysis.family.cautions, *analysis.conflicts):
+        yield "data", text
+    for outcomes in (analysis.results, analysis.global_tests):
+        for outcome in outcomes:
+            yield from ((outcome.label, text) for text in (str(outcome.guarantee), *outcome.notes))

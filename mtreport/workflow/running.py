@@ -1,0 +1,52 @@
+"""Run a plan, with its cross-check; and the cross-checks on their own."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from mtreport._progress import Progress, silent
+from mtreport.analysis.bare_result import as_analysis
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.plan import Plan
+from mtreport.analysis.plan_file import read_plan
+from mtreport.analysis.provenance import Provenance
+from mtreport.analysis.runner import carry_out
+from mtreport.analysis.verification import Verification
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.result import Result
+from mtreport.tables import Table
+
+
+def run(
+    plan: Plan,
+    table: Table | None = None,
+    provenance: Provenance | None = None,
+    progress: Progress = silent,
+) -> Analysis:
+    """Carry out a plan, and compare the outcome with R if the plan asks for that."""
+    if not plan.crosscheck:
+        return carry_out(plan, table, provenance, progress)
+    from mtreport.crosscheck import check_analysis, require_r
+
+    require_r()
+    analysis = carry_out(plan, table, provenance, progress)
+    return replace(analysis, verification=check_analysis(analysis, progress))
+
+
+def run_plan(path: str | Path) -> Analysis:
+    """Run a TOML plan file."""
+    plan, provenance = read_plan(Path(path))
+    return run(plan, provenance=replace(provenance, command=f"mtreport run {Path(path).name}"))
+
+
+def cross_check(subject: Result | GlobalResult | Analysis) -> Verification:
+    """Repeat a result or an analysis in R, and return the evidence."""
+    from mtreport.crosscheck import check_analysis
+
+    return check_analysis(as_analysis(subject))
+
+
+def validate(*, seed: int | None = None) -> Verification:
+    """Compare every procedure with R on a seeded battery of cases."""
+    from mtreport.crosscheck import run_suite
+
+    return run_suite() if seed is None else run_suite(seed=seed)

@@ -1,0 +1,71 @@
+"""Each shortcut must give what the plain route gives."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mtreport as mt
+from mtreport.procedures import closure, engine, ordering
+from tests.procedures.cases import VARIANTS, hard_inputs
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+LARGE = hard_inputs(ordering.BLOCK + 5_000)
+UNLIMITED = [(method, options) for method, options in VARIANTS if method != "rom"]
+
+
+@pytest.mark.parametrize("name", LARGE)
+@pytest.mark.parametrize("unseen", [0, 1_000])
+def test_plateaus_blocks_and_key_sorting_change_nothing(name, unseen):
+    p = LARGE[name]
+    for method, options in UNLIMITED:
+        fast = mt.adjust(p, method, n=p.size + unseen, **options)
+        # A batch of one takes none of the three shortcuts.
+        plain = mt.adjust(p[None], method, n=p.size + unseen, axis=1, **options)
+        assert_allclose(fast.adjusted, plain.adjusted[0], rtol=1e-12, err_msg=method)
+        assert_array_equal(fast.reject, plain.reject[0], err_msg=method)
+
+
+@pytest.mark.parametrize(
+    "method", ["bonferroni", "holm-sidak", "hochberg", "hommel", "lr-hochberg"]
+)
+def test_a_typical_large_family_reaches_the_plateau(method, monkeypatch):
+    sorted_sizes = []
+
+    def spy(p):
+        sorted_sizes.append(p.size)
+        return ordering.ascending(p)
+
+    monkeypatch.setattr(engine, "ascending", spy)
+    mt.adjust(LARGE["mixed"], method)
+    assert sum(sorted_sizes) < LARGE["mixed"].size / 10
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_key_sorting_matches_numpy(name):
+    p = np.abs(hard_inputs(300_000)[name])
+    order, ordered = ordering.ascending(p)
+    assert_array_equal(ordered, np.sort(p))
+    assert_array_equal(ordering.unsort(order, ordered), p)
+
+
+@pytest.mark.parametrize("name", LARGE)
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("hommel", {}),
+        ("hommel", {"n": 900}),
+        ("guo-rao-hommel", {"k": 7}),
+        ("sarkar-hommel", {"k": 2, "dependence": mt.Independent()}),
+        ("sarkar-hommel", {"k": 40, "dependence": mt.Independent()}),
+        ("sarkar-hommel", {"k": 10, "dependence": mt.Equicorrelated(0.25), "n": 900}),
+    ],
+)
+def test_fast_closure_matches_the_quadratic_definition(name, method, options, monkeypatch):
+    p = hard_inputs(600)[name]
+    fast = mt.adjust(p, method, **options)
+    fast_critical = fast.critical
+    monkeypatch.setattr(closure, "_SMALL_FAMILY", p.size)
+    plain = mt.adjust(p, method, **options)
+    assert_allclose(fast.adjusted, plain.adjusted, rtol=1e-11, atol=1e-320)
+    assert_array_equal(fast_critical, plain.critical)
