@@ -40,8 +40,8 @@ class _Fit:
 
 def trial_family(table: Table, model: TrialModel) -> Family:
     """Compare each arm with the control by ANCOVA on the complete cases."""
-    for alternative in (model.alternative, *model.directions.values()):
-        check_alternative(alternative)
+    for side in (model.alternative, *model.directions.values()):
+        check_alternative(side)
     data = read_trial(table, model)
     directions = _read_directions(data, model)
     fits: list[_Fit] = []
