@@ -1,6 +1,7 @@
 """Multiple hypothesis testing, with reports and cross-validation against R.
 
-The public interface is `__all__` here, and `mtreport.multitest`. The other modules are private.
+The public interface is `__all__` here, in `mtreport.multitest` and in `mtreport.simulation`. The
+other modules are private.
 """
 
 from importlib import import_module

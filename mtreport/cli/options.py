@@ -27,6 +27,7 @@ AlphaFlag = Annotated[float, Option(help="The level of the error rate.")]
 KFlag = Annotated[
     int | None, Option("--k", help="Control the chance of k or more false rejections.")
 ]
+LamFlag = Annotated[float | None, Option(help="For guo-bonferroni and guo-holm.  [default: 0.5]")]
 ThetaFlag = Annotated[float | None, Option(help="For cai-sarkar, from 0 to 1.  [default: 0.5]")]
 
 
@@ -88,9 +89,7 @@ class MethodFlags:
     family_size: Annotated[
         int | None, Option(help="The number of hypotheses, if some have no p-value here.")
     ] = None
-    lam: Annotated[
-        float | None, Option(help="For guo-bonferroni and guo-holm.  [default: 0.5]")
-    ] = None
+    lam: LamFlag = None
     theta: ThetaFlag = None
     maxiter: Annotated[
         int | None, Option(help="For two-stage FDR methods; -1 iterates to the end.  [default: 1]")

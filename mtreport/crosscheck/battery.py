@@ -1,0 +1,83 @@
+"""The seeded cases of the validation suite."""
+
+from collections.abc import Iterator
+from itertools import cycle, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtreport._types import Floats
+from mtreport.dependence import Equicorrelated, Independent, OneFactor, StudentT
+from mtreport.procedures.registry import Procedure
+
+SIZES = (1, 2, 3, 4, 6, 10, 25, 120, 600, 2_000)
+ALPHAS = (0.05, 0.01, 0.1, 0.025, 0.25)
+
+
+class Case(NamedTuple):
+    """One family, with a name by which a reader can find it again."""
+
+    name: str
+    p: Floats
+    alpha: float
+    n: int | None = None
+
+    @property
+    def size(self) -> int:
+        return self.n or int(np.count_nonzero(~np.isnan(self.p)))
+
+
+def random_cases(seed: int) -> Iterator[Case]:
+    """Yield families of each kind at each size, with enough small p-values to reject some."""
+    rng, alphas = np.random.default_rng(seed), cycle(ALPHAS)
+    for size in SIZES:
+        spread = rng.random(size)
+        p = np.where(rng.random(size) < 0.5, spread**2 * 0.3 / size, spread)
+        kinds = {
+            "mixed": p,
+            "small": spread * 0.06,
+            "tied": rng.choice(p[: size // 3 + 1], size),
+            "with 0 and 1": rng.permutation(np.concatenate([[0.0, 1.0], p])[:size]),
+            "tiny": np.where(rng.random(size) < 0.6, 10.0 ** rng.uniform(-300, -8, size), p),
+            "with missing values": rng.permutation(np.append(p, [np.nan, np.nan])),
+        }
+        # R's quadratic algorithms make the largest families the costly ones.
+        for kind, values in islice(kinds.items(), 1 if size == SIZES[-1] else None):
+            yield Case(f"{size} p-values, {kind}", values, next(alphas))
+        if size < SIZES[-1]:
+            yield Case(f"{size} p-values, n = {2 * size + 1}", p, next(alphas), 2 * size + 1)
+
+
+def variants(procedure: Procedure, case: Case) -> Iterator[dict[str, Any]]:
+    """Yield each set of options to try. R's integrals are slow, so they get the smaller cases."""
+    parameters, size = procedure.parameters, case.size
+    yield {}
+    if "dependence" in parameters:
+        yield from _models(case)
+    elif "k" in parameters and size >= 2:
+        yield {"k": 2, "reject_first": size <= 10}
+        yield {"k": min(5 + size // 100, size)}
+    if "shape" in parameters:
+        yield {"k": min(2, size), "shape": np.arange(1, size + 1) / size}
+    if "lam" in parameters:
+        yield {"lam": 0.2}
+    if "maxiter" in parameters:
+        yield {"maxiter": -1}
+    if "theta" in parameters:
+        yield from ({"theta": theta} for theta in (0, 0.9, 1))
+
+
+def _models(case: Case) -> Iterator[dict[str, Any]]:
+    size, is_mixed = case.size, case.name.endswith("mixed")
+    if size >= 2:
+        yield {"k": min(2 + size // 100, size), "dependence": Independent()}
+    if 2 <= size <= 25:
+        yield {"k": 2, "dependence": Equicorrelated(0.25)}
+    if 3 <= size <= 10:
+        yield {"k": 3, "dependence": Equicorrelated(0.7, two_sided=True)}
+    if is_mixed and size == 120:
+        yield {"k": 40, "dependence": Equicorrelated(0.5)}
+    if is_mixed and 3 <= size <= 6:
+        yield {"k": size // 2 + 1, "dependence": OneFactor(np.linspace(0.2, 0.9, size))}
+    if is_mixed and size == 3:
+        yield {"k": 2, "dependence": StudentT(0.25, 8)}

@@ -1,0 +1,78 @@
+"""The assumptions beside what the data and a simulation show."""
+
+from collections.abc import Iterator, Sequence
+
+from mtreport.analysis.family import Correlations
+from mtreport.analysis.findings import Analysis, SimulatedRate
+from mtreport.procedures.guarantee import ANY_DEPENDENCE
+from mtreport.report import numbers, wording
+from mtreport.report.document import Cell, Column, Part, Row, Table, Text
+
+
+def parts(analysis: Analysis, source: str) -> Iterator[Part]:
+    outcomes = (*analysis.results, *analysis.global_tests)
+    lead, observed = outcomes[0], analysis.family.correlations
+    name, assumption = wording.capitalised(wording.full_name(lead)), lead.guarantee.assumption
+    sentences = ["Every guarantee needs valid raw p-values, and a family that was fixed in advance."]
+    if assumption == ANY_DEPENDENCE:
+        sentences.append(f"{name} assumes nothing about their dependence.")
+    else:
+        sentences.append(f"{name} also assumes {assumption}.")
+        if observed is None:
+            sentences.append(
+                "This report has no data on their dependence, so that must be argued from the "
+                "study's design."
+            )
+    weaker = dict.fromkeys(filter(None, map(wording.weaker_than_fwer, outcomes)))
+    yield " ".join([*sentences, *weaker])
+    if observed is not None:
+        yield _summary(observed, bool(analysis.conflicts))
+        yield from (Text(conflict, "caution") for conflict in analysis.conflicts)
+        if observed.matrix:
+            yield _matrix(observed, source)
+    if analysis.simulated_rates:
+        names = [wording.short_name(outcome) for outcome in outcomes]
+        yield _simulated(analysis.simulated_rates, names, lead.alpha)
+
+
+def _summary(observed: Correlations, has_conflict: bool) -> str:
+    mean, low, high = (
+        numbers.estimate(value, 2) for value in (observed.mean, observed.minimum, observed.maximum)
+    )
+    negative = round(observed.share_negative * observed.pairs)
+    text = (
+        f"The {observed.pairs:,} pairwise correlations between {observed.between} average {mean} "
+        f"and run from {low} to {high}; {negative:,} of them ({observed.share_negative:.1%}) "
+        f"{'is' if negative == 1 else 'are'} negative."
+    )
+    if observed.pairs == 1:
+        text = f"The correlation between {observed.between} is {mean}."
+    if has_conflict:
+        return text
+    return f"{text} That shows no clear conflict, though correlations cannot prove an assumption."
+
+
+def _matrix(observed: Correlations, source: str) -> Table:
+    table = Table(f"Correlations between {observed.between}", source)
+    size = len(observed.names)
+    table.columns += [Column("Series", "name"), *(Column(str(i)) for i in range(1, size))]
+    for index, (name, row) in enumerate(zip(observed.names, observed.matrix, strict=True)):
+        cells = [f"{value:.2f}".replace("-", "−") for value in row[:index]]
+        table.rows.append(Row([f"{index + 1}.\xa0{name}", *cells, *[""] * (size - 1 - index)]))
+    return table
+
+
+def _simulated(rates: Sequence[SimulatedRate], names: Sequence[str], alpha: float) -> Table:
+    source = f"simulation, {rates[0].replications:,} replications, seed {rates[0].seed}"
+    table = Table(f"Simulated error rates at this family size, against α\xa0=\xa0{alpha:g}", source)
+    table.columns += [Column("Procedure", "name"), Column("Simulated model", "text")]
+    table.columns += [Column("Error rate", "word"), Column("Estimate", "p")]
+    table.columns.append(Column("Standard error", "p"))
+    for name, rate in zip(names, rates, strict=True):
+        estimate = Cell(numbers.adjusted_pvalue(rate.estimate, 0, alpha))
+        if rate.estimate > alpha + 3 * rate.se:
+            caution = "More than three standard errors above α: the rate is not held in this model."
+            estimate = Cell(estimate.text, table.footnote(caution), strong=True)
+        model, se = wording.capitalised(rate.model), numbers.probability(rate.se, 2)
+        table.rows.append(Row([name, model, rate.error_rate, estimate, se]))
+    return table

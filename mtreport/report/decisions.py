@@ -1,0 +1,166 @@
+"""The table of rejections and critical values, by which a reader can confirm each decision."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mtreport._types import Booleans
+from mtreport.analysis.family import Family
+from mtreport.procedures.global_tests import GlobalResult
+from mtreport.procedures.result import Result
+from mtreport.report import numbers, wording
+from mtreport.report.document import Cell, Column, Row, Table
+from mtreport.report.listing import Entry, Listing
+
+_ROUNDING = 1 + 1e-12
+
+_DECIDING = {
+    "step-up": "This row decided the procedure: it has the largest p-value that meets its critical "
+    "value, so it and every row above it are rejected.",
+    "step-down": "This row decided the procedure: it has the smallest p-value that misses its "
+    "critical value, so it and every row below it are not rejected.",
+}
+_CARRIED = (
+    "Rejected although above its own critical value: a step-up procedure rejects every p-value "
+    "that is smaller than one that it rejects."
+)
+_STOPPED = (
+    "Not rejected although at or below its own critical value: a step-down procedure stops at the "
+    "first p-value that misses."
+)
+_SHARED = (
+    "Equal adjusted p-values are no error. Hypotheses share one when the same comparison decides "
+    "them all, so that they are first rejected at the same level."
+)
+_BOUND = "The input gave only a bound. The bound is used, which is conservative."
+_ZERO = "Given as 0: a p-value that was rounded, or too small for floating point."
+
+
+def decisions_table(result: Result, family: Family, listing: Listing, source: str) -> Table:
+    """Return the primary procedure's table."""
+    title = f"Rejections and critical values of {wording.full_name(result)} at "
+    table = Table(title + wording.level(result), source)
+    table.columns += [Column("Rank"), Column("Hypothesis", "name")]
+    if family.estimate_label:
+        interval = f"{family.confidence:.0%} interval"
+        caution = "Estimates and two-sided intervals are not adjusted for multiplicity."
+        table.columns.append(Column(family.estimate_label))
+        table.columns.append(Column(interval, marks=table.footnote(caution)))
+    adjusted_marks = table.footnote(" ".join(_about_adjusted(result, listing)))
+    table.columns += [Column("Raw p", "p"), Column("Critical value", "p")]
+    table.columns += [Column("Adjusted p", "p", adjusted_marks), Column("Decision", "word")]
+    decimals = numbers.decimals_for(entry.values.get("se", 1) for entry in listing.entries)
+
+    def row(entry: Entry) -> Row:
+        p, at = entry.values["pvalue"], entry.position
+        fitted = _fitted(entry, decimals) if family.estimate_label else []
+        if math.isnan(p):
+            return _untested(entry, len(fitted) + 2)
+        marks = ",".join(map(table.footnote, _explanations(result, entry)))
+        rejected = bool(result.reject[at])
+        cells = [
+            f"{entry.rank:,}",
+            str(entry.values["hypothesis"]),
+            *fitted,
+            *_comparison(table, entry, result.critical[at], result.alpha),
+            _adjusted(result, entry),
+            Cell("Rejected" if rejected else "Not rejected", marks, strong=rejected),
+        ]
+        return Row(cells, "boundary" if 1 < entry.rank == result.n_rejected + 1 else "")
+
+    table.rows += listing.rows(row)
+    ordered = result.pvalues[listing.order]
+    if (ordered[1:] == ordered[:-1]).any():
+        which = "last" if result.procedure.direction == "step-up" else "first"
+        table.remarks.append(f"Tied p-values share the critical value of their {which} rank.")
+    return table
+
+
+def meets_critical(test: GlobalResult) -> Booleans:
+    """Mark the ranks at which the test rejects."""
+    meets = (test.ordered <= test.critical * _ROUNDING) & test.reject
+    meets[: test.k - 1] = False
+    return meets
+
+
+def global_table(test: GlobalResult, listing: Listing, source: str) -> Table:
+    """Return a global test's comparisons, rank by rank."""
+    table = Table(f"Critical values of {wording.full_name(test)} at {wording.level(test)}", source)
+    no_claim = "Meeting a critical value rejects the intersection only, not this hypothesis."
+    table.columns += [Column("Rank"), Column("Hypothesis", "name"), Column("Raw p", "p")]
+    table.columns += [Column("Critical value", "p"), Column("Met", "word", table.footnote(no_claim))]
+    meets = meets_critical(test)
+
+    def row(entry: Entry) -> Row:
+        if math.isnan(entry.values["pvalue"]):
+            return _untested(entry, 1)
+        raw, critical = _comparison(table, entry, test.critical[entry.rank - 1], test.alpha)
+        verdict = Cell("Yes", strong=True) if meets[entry.rank - 1] else Cell("No")
+        if entry.rank < test.k:
+            critical, verdict = "", Cell("Not used")
+        return Row([f"{entry.rank:,}", str(entry.values["hypothesis"]), raw, critical, verdict])
+
+    table.rows += listing.rows(row)
+    return table
+
+
+def raw_pvalue(table: Table, entry: Entry, digits: int) -> Cell:
+    """Write a raw p-value, flagged if it is a bound or 0."""
+    text = numbers.probability(entry.values["pvalue"], digits)
+    if entry.values.get("pvalue_is_bound"):
+        return Cell(f"≤\xa0{text}", table.footnote(_BOUND))
+    return Cell(text, table.footnote(_ZERO) if text == "0" else "")
+
+
+def _comparison(table: Table, entry: Entry, critical: float, alpha: float) -> tuple[Cell, str]:
+    digits = numbers.digits_needed(entry.values["pvalue"], critical, alpha)
+    shown = numbers.probability(critical, digits) if critical else numbers.UNDERFLOW
+    return raw_pvalue(table, entry, digits), shown
+
+
+def _adjusted(result: Result, entry: Entry) -> str:
+    text = numbers.adjusted_pvalue(
+        result.adjusted[entry.position], entry.values["pvalue"], result.alpha
+    )
+    return f"≤\xa0{text}" if entry.values.get("pvalue_is_bound") and text[0] != "<" else text
+
+
+def _fitted(entry: Entry, decimals: int) -> list[str]:
+    names = ("estimate", "ci_lower", "ci_upper")
+    value, lower, upper = (numbers.estimate(entry.values[name], decimals) for name in names)
+    return [value, f"({lower}, {upper})"]
+
+
+def _untested(entry: Entry, blanks: int) -> Row:
+    note, name = entry.values.get("note"), str(entry.values["hypothesis"])
+    reason = note if isinstance(note, str) and note else "p-value missing"
+    return Row(["", f"{name} ({reason})", *[""] * blanks, "", "Not tested"])
+
+
+def _explanations(result: Result, entry: Entry) -> Iterator[str]:
+    direction, at = result.procedure.direction, entry.position
+    p, rejected = entry.values["pvalue"], result.reject[at]
+    if direction in _DECIDING and entry.rank == result.n_rejected + (direction == "step-down"):
+        yield _DECIDING[direction]
+    if direction == "step-up" and rejected and p > result.critical[at] * _ROUNDING:
+        yield _CARRIED
+    if direction == "step-down" and not rejected and p <= result.critical[at]:
+        yield _STOPPED
+    if rejected and result.options.reject_first and result.critical[at] == 1:
+        yield "Rejected without a test, as one of the k − 1 smallest p-values."
+    elif rejected and p > result.alpha * _ROUNDING:
+        yield (
+            f"Rejected although its raw p-value is above α. That is correct for the "
+            f"{result.guarantee.rate_name}, and is no claim that it is significant by itself."
+        )
+
+
+def _about_adjusted(result: Result, listing: Listing) -> Iterator[str]:
+    if "maxiter" in result.procedure.parameters:
+        yield "Valid at this α only: a hypothesis is rejected when its value is at most α."
+    else:
+        yield "The smallest α at which the procedure rejects the hypothesis, up to 1."
+    p, adjusted = result.pvalues[listing.order], result.adjusted[listing.order]
+    if ((np.diff(adjusted) == 0) & (np.diff(p) > 0) & (adjusted[1:] < 1)).any():
+        yield _SHARED

@@ -1,0 +1,128 @@
+"""What was tested, and by what rule."""
+
+import re
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.models import PValuesModel
+from mtreport.procedures.result import Outcome
+from mtreport.report import wording
+from mtreport.report.document import Items, Part, Text
+from mtreport.report.listing import Listing
+from mtreport.report.wording import mathematics
+
+_NOTATION = (
+    "Write p_{(1)} ≤ … ≤ p_{(n)} for the ordered p-values, and c_{i} for the critical value at "
+    "rank i."
+)
+_RULES = {
+    "single-step": "It is a single-step procedure: it rejects each hypothesis whose p-value is at "
+    "most the one critical value.",
+    "step-down": "It is a step-down procedure: starting from the smallest p-value, it rejects for "
+    "as long as p_{(i)} ≤ c_{i}, and stops at the first that misses.",
+    "step-up": "It is a step-up procedure: it finds the largest i with p_{(i)} ≤ c_{i}, and "
+    "rejects the hypotheses of ranks 1 to i.",
+    "closed": "It is a closed procedure: it tests every subset of the hypotheses, which comes down "
+    "to rejecting each p-value that is at most one critical value found from the data.",
+    "threshold": "It rejects each hypothesis whose p-value is at most one critical value found "
+    "from the data.",
+    "global": "It rejects the intersection of the hypotheses if p_{(i)} ≤ c_{i} for some i.",
+}
+
+
+def data(analysis: Analysis, listing: Listing, description: str | None) -> Iterator[Part]:
+    """The author's own words, then the model's."""
+    family, given = analysis.family, listing.order.size
+    yield from filter(None, (text.strip() for text in re.split(r"\n\s*\n", description or "")))
+    sentences = list(family.description)
+    if isinstance(analysis.plan.model, PValuesModel):
+        sentences.append(
+            "The p-values are taken as given: the tests behind them, and whether those were one- "
+            "or two-sided, are not known to the software."
+        )
+    n = (*analysis.results, *analysis.global_tests)[0].n
+    sentences.append(f"The family size used is {n:,}.")
+    if n > given:
+        sentences.append(f"It was declared; the {n - given:,} without a p-value count as p = 1.")
+    elif missing := listing.total - given:
+        sentences.append(f"That leaves out the {wording.hypotheses(missing)} without a p-value.")
+    half = len(sentences) // 2 if len(sentences) > 5 else 0
+    yield from filter(None, (" ".join(sentences[:half]), " ".join(sentences[half:])))
+    yield from (Text(caution, "caution") for caution in family.cautions)
+
+
+def method(analysis: Analysis) -> Iterator[Part]:
+    """The leading method in full, and the others in brief."""
+    lead, *others = (*analysis.results, *analysis.global_tests)
+    role = "The primary analysis" if others else "The analysis"
+    yield Markup(" ").join(
+        [
+            mathematics(_NOTATION),
+            f"{role} uses {wording.full_name(lead)}{_cited(lead)}.",
+            mathematics(_RULES[lead.procedure.direction]),
+        ]
+    )
+    formula, *rest = re.split(r"(?<=,) (?=where)| (?=with j|for i)", _formula(lead), maxsplit=1)
+    if formula.startswith("the "):
+        yield mathematics(f"The critical value is {_formula(lead)}. {_values(lead)}")
+    else:
+        yield Text(mathematics(f"c_{{i}} = {formula}"), "formula")
+        yield mathematics(" ".join([*(f"{text}." for text in rest), _values(lead)]))
+    yield str(lead.guarantee)
+    if others:
+        yield "These were also run, at the same level:"
+        yield Items([_in_brief(other) for other in others])
+
+
+def _formula(outcome: Outcome) -> str:
+    """With k = 1, Simes' test needs none of the generalized one's notation."""
+    return "iα / n" if outcome.method == "simes" and outcome.k == 1 else outcome.procedure.formula
+
+
+def _values(outcome: Outcome) -> str:
+    options, parameters = outcome.options, outcome.procedure.parameters
+    values = {"α": outcome.alpha, "n": outcome.n}
+    if "k" in parameters and "k" in _formula(outcome):
+        values["k"] = outcome.k
+    if "lam" in parameters:
+        values["λ"] = options.lam
+    if "theta" in parameters:
+        values["θ"] = 0.5 if options.theta is None else options.theta
+    if outcome.estimated_nulls is not None:
+        values["n_{0}"] = outcome.estimated_nulls
+    *first, last = (f"{name}\xa0=\xa0{value:,.12g}" for name, value in values.items())
+    text = f"Here {', '.join(first)} and {last}."
+    if "C(" in _formula(outcome):
+        text = f"C(m, k) is the binomial coefficient. {text}"
+    if options.maxiter != 1:
+        times = "until it settles" if options.maxiter < 0 else f"up to {options.maxiter} times"
+        text += f" The estimate n_{{0}} starts at n, and is renewed {times}."
+    return text
+
+
+def _in_brief(outcome: Outcome) -> Markup:
+    direction = outcome.procedure.direction.replace("global", "a global test")
+    return Markup("{}{}, {}: {}.").format(
+        wording.short_name(outcome),
+        _cited(outcome),
+        direction,
+        mathematics(f"c_{{i}} = {_formula(outcome)}"),
+    )
+
+
+def citations(analysis: Analysis) -> list[str]:
+    """Return the sources of the methods used, in alphabetical order."""
+    outcomes = (*analysis.results, *analysis.global_tests)
+    return sorted({line for each in outcomes for line in each.procedure.citation.splitlines()})
+
+
+def _cited(outcome: Outcome) -> str:
+    """Such as " [Holm 1979]"."""
+    short = []
+    for line in outcome.procedure.citation.splitlines():
+        authors, year = re.split(r" \((\d{4})\)", line)[:2]
+        names = [author.rpartition(" ")[0] for author in authors.split(", ")]
+        short.append(f"{' and '.join(names) if len(names) < 3 else names[0] + ' et al.'} {year}")
+    return f" [{'; '.join(short)}]" if short else ""

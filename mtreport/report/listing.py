@@ -1,0 +1,74 @@
+"""Which hypotheses a report's tables list, and in what order."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mtreport._types import Integers
+from mtreport.analysis.findings import Analysis
+from mtreport.report.document import Row
+
+MAX_ROWS = 500
+_SMALLEST, _EACH_SIDE, _UNTESTED = 60, 20, 10
+
+
+def is_abridged(analysis: Analysis) -> bool:
+    """Whether a report lists only some of the hypotheses."""
+    return len(analysis.family.table) > MAX_ROWS
+
+
+class Entry(NamedTuple):
+    """One listed hypothesis."""
+
+    rank: int
+    """From 1. Those without a p-value follow the others."""
+    position: int
+    values: dict[str, Any]
+    """Its row of the family's table."""
+
+
+class Listing(NamedTuple):
+    order: Integers
+    """The positions of the hypotheses that have a p-value, smallest first."""
+    entries: list[Entry]
+    total: int
+
+    def rows(self, make_row: Callable[[Entry], Row]) -> Iterator[Row]:
+        """Yield a row for each entry, and one for each run that is left out."""
+        previous = 0
+        for entry in self.entries:
+            yield from self._gap(previous, entry.rank)
+            yield make_row(entry)
+            previous = entry.rank
+        yield from self._gap(previous, self.total + 1)
+
+    def _gap(self, previous: int, following: int) -> Iterator[Row]:
+        if (count := following - previous - 1) > 0:
+            ranked = following - 1 <= self.order.size
+            which = f"ranks {previous + 1:,} to {following - 1:,}" if ranked else "not tested"
+            yield Row([f"{count:,} {'row' if count == 1 else 'rows'} left out: {which}"], "gap")
+
+
+def list_hypotheses(analysis: Analysis) -> Listing:
+    """List all of them; or the smallest p-values, those around the decision, and a few untested."""
+    table = analysis.family.table
+    pvalues = table["pvalue"].to_numpy(dtype=float)
+    order, tested = np.argsort(pvalues, kind="stable"), np.count_nonzero(~np.isnan(pvalues))
+    chosen = np.arange(order.size)
+    if is_abridged(analysis):
+        boundary = _boundary(analysis)
+        near = np.arange(max(boundary - _EACH_SIDE, 0), min(boundary + _EACH_SIDE, tested))
+        untested = chosen[tested : tested + _UNTESTED]
+        chosen = np.unique(np.concatenate([chosen[: min(_SMALLEST, tested)], near, untested]))
+    positions = order[chosen]
+    records = table.iloc[positions].to_dict("records")
+    entries = list(map(Entry, (chosen + 1).tolist(), positions.tolist(), records))
+    return Listing(order[:tested], entries, order.size)
+
+
+def _boundary(analysis: Analysis) -> int:
+    if analysis.results:
+        return analysis.primary.n_rejected
+    test = analysis.global_tests[0]
+    return int(np.flatnonzero(test.ordered <= test.critical).max(initial=-1)) + 1

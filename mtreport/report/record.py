@@ -1,0 +1,39 @@
+"""Provenance: what a reviewer needs to repeat the work."""
+
+from collections.abc import Iterator, Mapping
+
+from markupsafe import Markup
+
+from mtreport.analysis.findings import Analysis
+from mtreport.analysis.verification import Verification
+from mtreport.report.design import citations
+from mtreport.report.document import Facts, Items, Part, Text
+
+
+def of_analysis(analysis: Analysis) -> Iterator[Part]:
+    origin = analysis.provenance
+    facts = [("Input", origin.input_name or "Passed in from Python, with no file")]
+    if origin.input_sha256:
+        facts.append(("Input SHA-256", _code(origin.input_sha256)))
+    facts.append(("Plan", origin.plan_name or "No plan file; the options were given directly"))
+    if origin.plan_sha256:
+        facts.append(("Plan SHA-256", _code(origin.plan_sha256)))
+    if origin.command:
+        facts.append(("Command", _code(origin.command)))
+    yield Facts([*facts, *_run(origin.created, origin.versions)])
+    if sources := citations(analysis):
+        yield Text("References", "subheading")
+        yield Items(sources, "references")
+
+
+def of_validation(verification: Verification) -> Iterator[Part]:
+    yield Facts(_run(verification.created, verification.versions))
+
+
+def _run(created: str, versions: Mapping[str, str]) -> list[tuple[str, str]]:
+    software = ", ".join(f"{name}\xa0{version}" for name, version in versions.items())
+    return [("Run at", created.replace("T", " ").replace("Z", " UTC")), ("Software", software)]
+
+
+def _code(text: str) -> Markup:
+    return Markup("<code>{}</code>").format(text)

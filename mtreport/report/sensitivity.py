@@ -1,0 +1,98 @@
+"""The other procedures beside the primary one, and the counts over a grid of k and ρ."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mtreport.analysis.findings import Analysis, GridCell
+from mtreport.procedures.registry import PROCEDURES
+from mtreport.procedures.result import Result
+from mtreport.report import numbers, wording
+from mtreport.report.decisions import raw_pvalue
+from mtreport.report.document import Cell, Column, Items, Part, Row, Table
+from mtreport.report.listing import Listing
+
+_ALL_ROWS_UP_TO = 40
+_PROCEDURES_ACROSS = 4
+
+
+def parts(analysis: Analysis, listing: Listing, source: str) -> Iterator[Part]:
+    results = analysis.results
+    if len(results) < 2 and not analysis.grid:
+        return
+    yield (
+        f"The conclusion rests on {wording.full_name(results[0])} alone. The analyses here show "
+        "how far it depends on that choice. To pick among them after seeing the results would "
+        "void the guarantee."
+    )
+    if len(results) > 1:
+        yield _summary(results, source)
+        for start in range(1, len(results), _PROCEDURES_ACROSS - 1):
+            group = [results[0], *results[start : start + _PROCEDURES_ACROSS - 1]]
+            yield from _side_by_side(group, listing, source)
+        notes = [
+            f"{wording.short_name(result)}: {note}"
+            for result in results[1:]
+            for note in result.notes
+            if note not in results[0].notes
+        ]
+        if notes:
+            yield Items(notes)
+    if analysis.grid:
+        yield _grid(analysis.grid, analysis.primary, source)
+
+
+def _summary(results: Sequence[Result], source: str) -> Table:
+    table = Table(f"Rejections by each procedure at {wording.level(results[0])}", source)
+    table.columns += [Column("Procedure", "name"), Column("Error rate", "word")]
+    table.columns += [Column("Assumes", "text"), Column("Evidence", "word"), Column("Rejected")]
+    for result in results:
+        promise, role = result.guarantee, ", primary" if result is results[0] else ""
+        basis = [wording.capitalised(promise.assumption), wording.EVIDENCE[promise.strength]]
+        name = wording.short_name(result) + role
+        table.rows.append(Row([name, promise.rate_name, *basis, f"{result.n_rejected:,}"]))
+    return table
+
+
+def _side_by_side(results: Sequence[Result], listing: Listing, source: str) -> Iterator[Table]:
+    table, entries = Table("Adjusted p-values by each procedure", source), listing.entries
+    alpha, counts = results[0].alpha, [result.n_rejected for result in results]
+    entries = [entry for entry in entries if entry.rank <= listing.order.size]
+    table.remarks.append("Bold type and an asterisk mark a rejection.")
+    if len(entries) > _ALL_ROWS_UP_TO:
+        differing = [each for each in entries if min(counts) < each.rank <= max(counts)]
+        entries = differing[:_ALL_ROWS_UP_TO]
+        table.remarks.append(
+            f"The procedures decide differently on {wording.hypotheses(int(np.ptp(counts)))}, and "
+            f"only {'these' if len(entries) == np.ptp(counts) else 'some of these'} are listed."
+        )
+    table.columns += [Column("Rank"), Column("Hypothesis", "name"), Column("Raw p", "p")]
+    table.columns += [Column(wording.short_name(result), "p") for result in results]
+    for entry in entries:
+        p, at = entry.values["pvalue"], entry.position
+        cells: list[Cell | str] = [f"{entry.rank:,}", str(entry.values["hypothesis"])]
+        cells.append(raw_pvalue(table, entry, numbers.digits_needed(p, alpha)))
+        for result in results:
+            text = numbers.adjusted_pvalue(result.adjusted[at], p, alpha)
+            cells.append(Cell(f"{text}*", strong=True) if result.reject[at] else text)
+        table.rows.append(Row(cells))
+    if entries:
+        yield table
+
+
+def _grid(cells: Sequence[GridCell], primary: Result, source: str) -> Table:
+    table = Table(f"Number of rejections over k and ρ, at {wording.level(primary)}", source)
+    counts = {(cell.method, cell.rho, cell.k): cell.rejected for cell in cells}
+    ks = list(dict.fromkeys(cell.k for cell in cells))
+    table.columns += [Column("Procedure", "name"), Column("Assumed ρ", "word")]
+    table.columns += [Column(f"k\xa0=\xa0{k}") for k in ks]
+    for method, rho in dict.fromkeys(key[:2] for key in counts):
+        title = wording.capitalised(PROCEDURES[method].procedure.title)
+        row = [f"{counts[method, rho, k]:,}" for k in ks]
+        table.rows.append(Row([title, "Not used" if rho is None else f"{rho:g}", *row]))
+    table.remarks.append("A larger k is a weaker guarantee.")
+    if any(cell.rho is not None for cell in cells):
+        table.remarks.append(
+            "For k > 1, a count has no guarantee if its ρ is below the true correlation."
+        )
+    return table
