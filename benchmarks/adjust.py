@@ -235,9 +235,8 @@ if __name__ == "__main__":
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "statsmodels"))
     chosen = parser.parse_args().sections or list(sections)[:-1]
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
-    )
+    print(f"{platform.machine()}, {os.cpu_count()} cores")
+    print(f"Python {platform.python_version()}, {packages}")
     for name in chosen:
         print(f"\n### {sections[name].__doc__}\n")
         for index, row in enumerate(sections[name]()):

@@ -35,6 +35,7 @@ def plot_ordered(
     else:
         edges = np.arange(ranks.size + 1) + 0.5
         ax.stairs(limits.clip(floor), edges, baseline=None, color="k", label="Critical value")
+        ax.set_xlim(0.5 - ranks.size / 100, ranks.size * 1.01 + 0.51)
     size = 5.5 if order.size <= 40 else 3
     for chosen, face, label in zip((rejected, ~rejected), ("k", "w"), labels, strict=True):
         for is_below, marker, suffix in ((False, "o", ""), (True, "v", ", below the axis")):
@@ -45,7 +46,7 @@ def plot_ordered(
                 ax.plot(ranks[these], y, f"k{marker}", label=label + suffix, **style)  # type: ignore[arg-type]
     ax.axhline(alpha, color="0.35", linestyle=":", linewidth=1, label=f"α = {alpha:g}")
     top = max(p.max(initial=alpha), limits.max(initial=alpha))
-    margin = max((top / floor) ** 0.05, 1.4)
+    margin = max((top / floor) ** 0.05, 1.4 if top > 4 * floor else 3)
     ax.set(yscale="log", ylim=(floor / margin, top * margin), ylabel="p-value (log scale)")
     _label_axes(ax, is_many, decades=np.log10(top / floor))
     ax.legend(loc="best", frameon=False)

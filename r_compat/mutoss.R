@@ -26,10 +26,14 @@ mutoss_multiple_down <- function(p, o) {
   result
 }
 
-# Its adjusted values can contradict its decisions, and its answer has two layouts.
+# Only its decisions can be trusted, and they come in two layouts. Its search for adjusted values
+# may never end, so a copy of the function skips that step.
 mutoss_two_stage <- function(p, o) {
   if (o$maxiter != 1) return(NULL)
-  result <- quietly(mutoss::two.stage(p, o$alpha))
+  two_stage <- mutoss::two.stage
+  skipped <- list(two.stage.adjust = function(...) NA)
+  environment(two_stage) <- list2env(skipped, parent = environment(two_stage))
+  result <- quietly(two_stage(p, o$alpha))
   list(reject = if (is.null(result$Pvals)) result$rejected else result$Pvals$rejected)
 }
 

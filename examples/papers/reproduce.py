@@ -145,7 +145,9 @@ def gou_tamhane(study: Study) -> Iterator[Value]:
     for gamma, value in published.GOU_TAMHANE_TABLE_3.items():
         p = Normal(gamma).draw(np.random.default_rng(0), count, np.zeros(2))
         se = (1 - value**2) / math.sqrt(count) * 1.5  # uniform margins make the usual SE too small
-        yield Value("Gou and Tamhane, Table 3", f"{gamma=}", value, np.corrcoef(p.T)[0, 1], se, 5e-5)
+        yield Value(
+            "Gou and Tamhane, Table 3", f"{gamma=}", value, np.corrcoef(p.T)[0, 1], se, 5e-5
+        )
 
 
 def counterexamples(study: Study) -> Iterator[Value]:
@@ -186,7 +188,8 @@ def summary(values: pd.DataFrame) -> Iterator[str]:
     for source, rows in values.groupby("source", sort=False):
         largest, se = (rows["ours"] - rows["published"]).abs().max(), rows["se"].max()
         misses = (~rows["agrees"]).sum()
-        yield f"| {source} | {len(rows)} | {largest:.5f} | {f'{se:.5f}' if se else 'exact'} | {misses} |"
+        error = f"{se:.5f}" if se else "exact"
+        yield f"| {source} | {len(rows)} | {largest:.5f} | {error} | {misses} |"
 
 
 def main() -> None:
@@ -206,7 +209,9 @@ def main() -> None:
     print("\n".join(summary(values)))
     if not values["agrees"].all():
         print(f"\nNot agreeing:\n{values[~values['agrees']].to_string(index=False)}")
-    print(f"\nEvery value is in {flags.output / 'values.csv'}, with the simulated figures beside it.")
+    print(
+        f"\nEvery value is in {flags.output / 'values.csv'}, with the simulated figures beside it."
+    )
 
 
 if __name__ == "__main__":

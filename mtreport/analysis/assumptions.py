@@ -6,7 +6,9 @@ import numpy as np
 
 from mtreport.analysis.family import Correlations
 from mtreport.dependence import Dependence, Equicorrelated, OneFactor, StudentT
+from mtreport.procedures.display import in_prose
 from mtreport.procedures.guarantee import ANY_DEPENDENCE, INDEPENDENCE_ASSUMPTIONS, PAIRWISE_MIXTURE
+from mtreport.procedures.registry import PROCEDURES, Options
 from mtreport.procedures.result import Outcome
 
 NOTABLE_NEGATIVE = -0.1
@@ -18,7 +20,7 @@ NOTABLE_EXCESS = 0.01
 NOTABLE_DEPENDENCE = 0.1
 """A mean correlation this far from 0 speaks against independence."""
 
-_ALWAYS_VALID = {"FWER": "holm", "k-FWER": "lr-holm", "FDR": "fdr_by", "type I error": "bonferroni"}
+_ALWAYS_VALID = {"FWER": "holm", "k-FWER": "lr-holm", "type I error": "bonferroni"}
 
 
 def conflicts(outcomes: Sequence[Outcome], observed: Correlations | None) -> tuple[str, ...]:
@@ -31,10 +33,12 @@ def conflicts(outcomes: Sequence[Outcome], observed: Correlations | None) -> tup
             continue
         remedy = _ALWAYS_VALID.get(outcome.guarantee.error_rate, "fdr_by")
         for finding in _findings(outcome, observed):
-            affected.setdefault((finding, remedy), []).append(outcome.label)
+            name = in_prose(outcome.procedure, outcome.options)
+            affected.setdefault((finding, remedy), []).append(name)
     return tuple(
-        f"{finding} The guarantee of {' and of '.join(labels)} is therefore in doubt; "
-        f"{remedy} holds under any dependence."
+        f"{finding} The guarantee of {' and of '.join(labels)} is therefore in doubt. "
+        f"That of {in_prose(PROCEDURES[remedy].procedure, Options())} ({remedy}) holds under any "
+        "dependence."
         for (finding, remedy), labels in affected.items()
     )
 
@@ -53,14 +57,16 @@ def _findings(outcome: Outcome, observed: Correlations) -> Iterator[str]:
         negative = round(observed.share_negative * observed.pairs)
         yield (
             f"{negative:,} of the {observed.pairs:,} {subject} {'is' if negative == 1 else 'are'} "
-            f"negative (the lowest is −{-observed.minimum:.2f}), which the assumption rules out."
+            f"negative (the lowest is −{-observed.minimum:.2f}). Some negative values arise by "
+            "chance, but the assumption allows no true ones."
         )
-    assumed = _assumed_correlation(outcome.dependence)
+    assumed = assumed_correlation(outcome.dependence)
     if outcome.k > 1 and outcome.dependence and observed.mean > assumed + NOTABLE_EXCESS:
         yield f"The {subject} average {observed.mean:.2f}, above the assumed ρ = {assumed:.3g}."
 
 
-def _assumed_correlation(model: Dependence | None) -> float:
+def assumed_correlation(model: Dependence | None) -> float:
+    """Return the mean correlation between two statistics in `model`."""
     if isinstance(model, OneFactor) and len(model.loadings) > 1:
         loadings = np.array(model.loadings)
         pairs = loadings.size * (loadings.size - 1)

@@ -78,6 +78,11 @@ class Analysis:
         return (result._with_labels((names,)) for result in self.results)
 
 
+def outcomes_of(analysis: Analysis) -> tuple[Result | GlobalResult, ...]:
+    """Return every result, the one that the conclusion rests on first."""
+    return (*analysis.results, *analysis.global_tests)
+
+
 def method_names(outcomes: tuple[Result, ...] | tuple[GlobalResult, ...]) -> list[str]:
     """Name each method, with its options only if the name alone would be ambiguous."""
     uses = Counter(outcome.method for outcome in outcomes)

@@ -34,7 +34,7 @@ def to_data(value: Any) -> Any:
     return value.as_posix() if isinstance(value, Path) else value
 
 
-def from_data(cls: type[T], data: Any, where: str = "", **ready: Any) -> T:
+def from_data(cls: type[T], data: Any, where: str = "", /, **ready: Any) -> T:
     """Build a dataclass from a mapping. `where` is its key, and `ready` are finished fields."""
     if not isinstance(data, Mapping):
         raise ValueError(f"{where} must be a table of keys and values, not {data!r}")

@@ -100,6 +100,7 @@ def crosscheck(
       mtreport crosscheck pvalues.csv -m hochberg
     """
     from mtreport.analysis.models import PValuesModel
+    from mtreport.analysis.verification import Verification
     from mtreport.cli import jobs
 
     model = PValuesModel(column, id_column)
@@ -114,6 +115,7 @@ def crosscheck(
         raise ValueError("Flags for methods and columns apply to a FILE of p-values only.")
     if file is not None and seed is not None:
         raise ValueError("--seed applies to the validation suite, which runs without FILE.")
+    verification: Verification | None
     if file is None:
         verification = jobs.validate_and_deliver(seed, outputs, report)
     else:

@@ -36,7 +36,9 @@ def read_list(name: str, words: Sequence[str]) -> Any:
         return [float(word) for word in ",".join(words).split(",")]
     except ValueError:
         flag = name.replace("_", "-")
-        raise ValueError(f"--{flag} takes numbers such as 1,2,3, not {','.join(words)!r}.") from None
+        raise ValueError(
+            f"--{flag} takes numbers such as 1,2,3, not {','.join(words)!r}."
+        ) from None
 
 
 def read_model(spec: str | None, df: float | None, two_sided: bool) -> Model:
@@ -71,7 +73,9 @@ def executor_for(workers: int, scheduler: str | None) -> Iterator[Executor | Non
         try:
             from distributed import Client
         except ImportError:
-            raise MissingDependencyError("--scheduler needs Dask: pip install distributed") from None
+            raise MissingDependencyError(
+                "--scheduler needs Dask: pip install distributed"
+            ) from None
         with Client(scheduler, timeout=10, set_as_default=False) as client:
             if not client.nthreads():
                 warn("The scheduler has no workers yet; waiting for one.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtreport.analysis.findings import Analysis
+from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.analysis.verification import Verification
 from mtreport.cli.terminal import print_table, say, warn
 from mtreport.procedures.display import format_row
@@ -28,7 +28,7 @@ def show(subject: Analysis | Verification, in_full: bool) -> None:
         say()
     if subject.plan.report.simulated:
         say("The data are simulated.")
-    lead, *others = (*subject.results, *subject.global_tests)
+    lead, *others = outcomes_of(subject)
     say(lead.headline)
     say(str(lead.guarantee))
     for outcome in others:
@@ -54,7 +54,7 @@ def warn_of_cautions(subject: Analysis | Verification) -> None:
 
 
 def _cautions(analysis: Analysis) -> list[str]:
-    outcomes = (*analysis.results, *analysis.global_tests)
+    outcomes = outcomes_of(analysis)
     sources: dict[str, list[str]] = {}
     for outcome in outcomes:
         for note in outcome.notes:
@@ -85,9 +85,7 @@ def _show_hypotheses(analysis: Analysis) -> None:
     header = ["hypothesis", *estimates, "pvalue", "critical", "adjusted", "decision"]
     print_table(header, rows, left=(0, len(header) - 1))
     if shown.size < order.size:
-        say(
-            f"These are the {shown.size} smallest of {order.size:,}; -o results.csv writes all."
-        )
+        say(f"These are the {shown.size} smallest of {order.size:,}; -o results.csv writes all.")
 
 
 def _show_extras(analysis: Analysis) -> None:

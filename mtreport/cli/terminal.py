@@ -87,7 +87,7 @@ def progress_bars() -> Iterator[Progress]:
 
     def progress(label: str, done: int, total: int) -> None:
         nonlocal next_report
-        if time.monotonic() < next_report:
+        if time.monotonic() < next_report or (done >= total and label not in tasks):
             return
         if not sys.stderr.isatty():
             next_report = time.monotonic() + _LOG_EVERY_SECONDS

@@ -1,7 +1,7 @@
 """Compare results with a reference, and add the cases up into one row of evidence."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,8 +59,6 @@ class Evidence:
                 f"In {self.at_threshold} of the cases a p-value equals its critical value in exact "
                 "arithmetic: mtreport rejects it, and R rounds the other way."
             )
-        if not self.cases and not self.obstacles:
-            details.append("It does not apply here.")
         is_whole = self.cases > 0 and not self.obstacles
         return Comparison(
             subject=self.subject,
@@ -95,18 +93,16 @@ def r_options(finding: Finding) -> dict[str, Any]:
 
 def compare_findings(
     session: Session, subject: str, findings: Sequence[tuple[str, Finding]]
-) -> Iterator[Comparison]:
+) -> list[Comparison]:
     """Compare one procedure's named results with each of its references."""
-    references = references_for(findings[0][1].procedure)
-    if not references:
-        yield unchecked(subject, "R has no reference for it.")
-    for reference in references:
-        yield _against(session, Evidence(subject, reference), findings)
+    gathered = [Evidence(subject, each) for each in references_for(findings[0][1].procedure)]
+    for evidence in gathered:
+        _gather(session, evidence, findings)
+    applicable = [each.comparison() for each in gathered if each.cases or each.obstacles]
+    return applicable or [unchecked(subject, "R has no reference for it, or there is no p-value.")]
 
 
-def _against(
-    session: Session, evidence: Evidence, findings: Iterable[tuple[str, Finding]]
-) -> Comparison:
+def _gather(session: Session, evidence: Evidence, findings: Iterable[tuple[str, Finding]]) -> None:
     reference = evidence.reference
     for case, finding in findings:
         if reason := reference.too_slow(finding.n, finding.options):
@@ -117,4 +113,3 @@ def _against(
                 options["dependence"] = session.remembered(literal(finding.dependence))
             code = f"compare({reference.code}, p, o, ours, tolerance, {int(reference.absolute)})"
             evidence.add(session, case, code, p=finding.pvalues, o=options, ours=answers(finding))
-    return evidence.comparison()

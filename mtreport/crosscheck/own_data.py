@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mtreport._progress import Progress, silent
-from mtreport.analysis.findings import Analysis, method_names
+from mtreport.analysis.findings import Analysis, method_names, outcomes_of
 from mtreport.analysis.models import FundsModel, PValuesModel
 from mtreport.analysis.provenance import timestamp
 from mtreport.analysis.verification import Comparison, Verification
@@ -17,8 +17,7 @@ _CASE = "these data"
 def named_findings(analysis: Analysis) -> list[tuple[str, Finding]]:
     """Return each procedure's result and each global test's, under its name in the outputs."""
     tests = [f"global {name}" for name in method_names(analysis.global_tests)]
-    findings: list[Finding] = [*analysis.results, *analysis.global_tests]
-    return list(zip([*method_names(analysis.results), *tests], findings, strict=True))
+    return list(zip([*method_names(analysis.results), *tests], outcomes_of(analysis), strict=True))
 
 
 def check_analysis(analysis: Analysis, progress: Progress = silent) -> Verification:

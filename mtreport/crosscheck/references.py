@@ -71,6 +71,7 @@ def _sidak(name: str, least_n: int) -> Reference:
 
 _UP = ", ties_at_last_rank = TRUE"
 _WRAPS = "It takes its adjusted values from p.adjust."
+_TWO_STAGE = "For maxiter = 1. Its search for adjusted values, which can hang, is skipped."
 _ROM = _own("rom", NUMERICAL, MUTOSS)._replace(caveat="Adjusted values up to n = 60 only.")
 
 _PROCEDURES = {
@@ -108,13 +109,15 @@ _PROCEDURES = {
     "fdr_bh": (_p_adjust("BH"), _mutoss("BH", _UP, _WRAPS), _own("fdr_bh")),
     "fdr_by": (_p_adjust("BY"), _mutoss("BY", _UP, _WRAPS), _own("fdr_by")),
     "fdr_gbs": (
-        _mutoss("multiple.down", code="mutoss_multiple_down", caveat="Critical values without ties."),
+        _mutoss(
+            "multiple.down", code="mutoss_multiple_down", caveat="Critical values without ties."
+        ),
         _own("fdr_gbs", NUMERICAL),
     ),
     "lfdr": (_own("support_line", NUMERICAL, QUADRATIC),),
     "fdr_tsbh": (_own("fdr_tsbh"),),
     "fdr_tsbky": (
-        _mutoss("two.stage", code="mutoss_two_stage", caveat="For maxiter = 1."),
+        _mutoss("two.stage", code="mutoss_two_stage", caveat=_TWO_STAGE),
         _own("fdr_tsbky"),
     ),
     "none": (_p_adjust("none"), _own("unadjusted")),

@@ -106,7 +106,7 @@ def _own_constants(session: Session, cases: list[Case]) -> Iterator[Comparison]:
 
 
 def _mtept(session: Session) -> Family:
-    data = session.evaluate('lapply(multcomp::mtept, as.vector)')
+    data = session.evaluate("lapply(multcomp::mtept, as.vector)")
     frame = pd.DataFrame(dict(zip(data.names, map(list, data), strict=True)))
     model = TrialModel("treatment", "Placebo", tuple(frame.columns[1:]))
     return carry_out(Plan(model=model, primary=Method("holm")), Table.from_frame(frame)).family

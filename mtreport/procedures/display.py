@@ -8,7 +8,7 @@ import numpy as np
 
 from mtreport._types import Booleans, Floats
 from mtreport.dependence import Dependence, Equicorrelated, OneFactor, StudentT
-from mtreport.procedures.registry import Options
+from mtreport.procedures.registry import Options, Procedure
 
 _MAX_ROWS = 20
 _HEADER = ("hypothesis", "pvalue", "critical", "adjusted", "reject")
@@ -33,6 +33,21 @@ def label(method: str, options: Options) -> str:
         else:
             parts.append(name if isinstance(value, bool | tuple) else f"{name}={value:.12g}")
     return f"{method} ({', '.join(parts)})" if parts else method
+
+
+def with_options(name: str, options: Options) -> str:
+    """Write `label` for running text, such as "Holm (k = 2, ρ = 0.25)"."""
+    text = label("", options).replace("=", "\xa0=\xa0")
+    for word, symbol in (("rho", "ρ"), ("lam", "λ"), ("theta", "θ")):
+        text = text.replace(word, symbol)
+    return name + text
+
+
+def in_prose(procedure: Procedure, options: Options) -> str:
+    """Name a method to stand in a sentence, such as "the Holm procedure"."""
+    noun = "global test" if procedure.direction == "global" else "procedure"
+    article = "" if "'s " in procedure.title else "the "
+    return with_options(f"{article}{procedure.title} {noun}", options)
 
 
 def _dependence_label(model: Dependence) -> str:

@@ -137,7 +137,7 @@ class Result(Outcome):
     @property
     def headline(self) -> str:
         """The conclusion in one line."""
-        total = self._reject.size - np.count_nonzero(np.isnan(self._adjusted))
+        total = int(np.count_nonzero(~np.isnan(self._adjusted)))
         total = self.n if self._families.values.ndim == 1 else total
         count = f"{self.n_rejected:,} of {total:,} {'hypothesis' if total == 1 else 'hypotheses'}"
         return f"{self.label}: {count} rejected at α = {self.alpha:g}"

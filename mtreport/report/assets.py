@@ -43,7 +43,9 @@ def _subset(file: str, characters: str) -> str:
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     path = Path(matplotlib.get_data_path(), "fonts", "ttf", file)
     # Without ligatures, a search for "final" finds it in any viewer.
-    options = subset.Options(layout_features=["kern"], hinting=False, name_IDs=["*"])
+    options = subset.Options(
+        layout_features=["kern"], hinting=False, notdef_outline=True, name_IDs=["*"]
+    )
     cutter, stream = subset.Subsetter(options), io.BytesIO()
     with ttLib.TTFont(path, recalcTimestamp=False) as font:
         cutter.populate(text=characters)
@@ -72,7 +74,9 @@ def read_text(path: Path) -> str:
     """Return a style sheet or a template."""
     content = _read(path)
     try:
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
     except UnicodeDecodeError:
         raise ValueError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
 

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
+from mtreport.analysis.assumptions import assumed_correlation
 from mtreport.analysis.family import Correlations
-from mtreport.analysis.findings import Analysis, SimulatedRate
+from mtreport.analysis.findings import Analysis, SimulatedRate, outcomes_of
 from mtreport.procedures.guarantee import ANY_DEPENDENCE
+from mtreport.procedures.result import Outcome
 from mtreport.report import numbers, wording
 from mtreport.report.document import Cell, Column, Part, Row, Table, Text
 
 
 def parts(analysis: Analysis, source: str) -> Iterator[Part]:
-    outcomes = (*analysis.results, *analysis.global_tests)
+    outcomes = outcomes_of(analysis)
     lead, observed = outcomes[0], analysis.family.correlations
     name, assumption = wording.capitalised(wording.full_name(lead)), lead.guarantee.assumption
-    sentences = ["Every guarantee needs valid raw p-values, and a family that was fixed in advance."]
+    sentences = [
+        "Every guarantee needs valid raw p-values, and a family that was fixed in advance."
+    ]
     if assumption == ANY_DEPENDENCE:
         sentences.append(f"{name} assumes nothing about their dependence.")
     else:
@@ -26,7 +30,7 @@ def parts(analysis: Analysis, source: str) -> Iterator[Part]:
     weaker = dict.fromkeys(filter(None, map(wording.weaker_than_fwer, outcomes)))
     yield " ".join([*sentences, *weaker])
     if observed is not None:
-        yield _summary(observed, bool(analysis.conflicts))
+        yield _summary(observed, outcomes, bool(analysis.conflicts))
         yield from (Text(conflict, "caution") for conflict in analysis.conflicts)
         if observed.matrix:
             yield _matrix(observed, source)
@@ -35,19 +39,23 @@ def parts(analysis: Analysis, source: str) -> Iterator[Part]:
         yield _simulated(analysis.simulated_rates, names, lead.alpha)
 
 
-def _summary(observed: Correlations, has_conflict: bool) -> str:
+def _summary(observed: Correlations, outcomes: Sequence[Outcome], has_conflict: bool) -> str:
     mean, low, high = (
         numbers.estimate(value, 2) for value in (observed.mean, observed.minimum, observed.maximum)
     )
     negative = round(observed.share_negative * observed.pairs)
+    share = f"{negative:,} ({observed.share_negative:.1%})" if negative else "none"
     text = (
         f"The {observed.pairs:,} pairwise correlations between {observed.between} average {mean} "
-        f"and run from {low} to {high}; {negative:,} of them ({observed.share_negative:.1%}) "
-        f"{'is' if negative == 1 else 'are'} negative."
+        f"and run from {low} to {high}; {share} {'are' if negative > 1 else 'is'} negative."
     )
     if observed.pairs == 1:
         text = f"The correlation between {observed.between} is {mean}."
-    if has_conflict:
+    for each in outcomes:
+        if each.k > 1 and each.dependence is not None:
+            assumed = f"{assumed_correlation(each.dependence):.3g}"
+            text += f" {wording.capitalised(each.procedure.title)} assumes ρ\xa0=\xa0{assumed}."
+    if has_conflict or all(each.guarantee.assumption == ANY_DEPENDENCE for each in outcomes):
         return text
     return f"{text} That shows no clear conflict, though correlations cannot prove an assumption."
 
@@ -55,10 +63,10 @@ def _summary(observed: Correlations, has_conflict: bool) -> str:
 def _matrix(observed: Correlations, source: str) -> Table:
     table = Table(f"Correlations between {observed.between}", source)
     size = len(observed.names)
-    table.columns += [Column("Series", "name"), *(Column(str(i)) for i in range(1, size))]
+    table.columns += [Column("Series", "name"), *(Column(str(i)) for i in range(1, size + 1))]
     for index, (name, row) in enumerate(zip(observed.names, observed.matrix, strict=True)):
         cells = [f"{value:.2f}".replace("-", "−") for value in row[:index]]
-        table.rows.append(Row([f"{index + 1}.\xa0{name}", *cells, *[""] * (size - 1 - index)]))
+        table.rows.append(Row([f"{index + 1}.\xa0{name}", *cells, "1", *[""] * (size - 1 - index)]))
     return table
 
 

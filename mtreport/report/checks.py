@@ -29,7 +29,9 @@ def verdict(verification: Verification) -> str:
         checked = {each.subject for each in agreed}
         subjects = dict.fromkeys(c.subject for c in comparisons if c.subject not in checked)
         return f"The cross-check against R is incomplete: {listed(subjects)} could not be checked."
-    which = "the one comparison" if len(agreed) == 1 else f"all {len(agreed)} comparisons"
+    which = {1: "the one comparison", 2: "both comparisons"}.get(
+        len(agreed), f"all {len(agreed)} comparisons"
+    )
     proviso = " that could be run" if len(agreed) < len(comparisons) else ""
     return f"R agrees with mtreport in {which}{proviso}."
 
@@ -56,7 +58,7 @@ def conclusion(verification: Verification) -> Iterator[Part]:
         f"other {len(subjects - packaged)} rest on mtreport's base-R versions alone."
     )
     if count := len(verification.known_differences):
-        yield f"R and mtreport differ on {counted(count, 'known input')}, each listed with its reason."
+        yield f"R and mtreport differ on {counted(count, 'known input')}; section 4 says why."
     yield (
         "This shows that the software computes what its definitions say, on these cases and this "
         "installation. It does not show that a procedure's assumptions hold for any study."

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from mtreport.analysis.assumptions import conflicts
-from mtreport.analysis.findings import Analysis
+from mtreport.analysis.findings import Analysis, outcomes_of
+from mtreport.analysis.models import FundsModel, Model, TrialModel
 from mtreport.procedures.global_tests import GlobalResult
 from mtreport.procedures.result import Result
 from mtreport.report import checks, numbers, wording
@@ -14,7 +15,7 @@ _MAX_NAMES, _MAX_CHARACTERS = 24, 800
 
 
 def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[Part]:
-    lead = (*analysis.results, *analysis.global_tests)[0]
+    lead = outcomes_of(analysis)[0]
     if is_simulated:
         yield Text("The data are simulated. These results describe nothing real.", "caution")
     if isinstance(lead, Result):
@@ -22,10 +23,12 @@ def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[
         yield from _rejected_names(lead, listing)
     else:
         yield Text(_global_verdict(lead), "lead")
-    yield " ".join(filter(None, _meaning(lead)))
+    yield " ".join(filter(None, [*_null_hypotheses(analysis.plan.model), *_meaning(lead)]))
     for text in conflicts([lead], analysis.family.correlations):
         yield Text(text, "caution")
-    yield from (_global_verdict(test) for test in analysis.global_tests if test is not lead)
+    for test in analysis.global_tests:
+        if test is not lead:
+            yield f"{_global_verdict(test)} That test assumes {test.guarantee.assumption}."
     if untested := listing.total - listing.order.size:
         verb = "has" if untested == 1 else "have"
         yield f"{wording.hypotheses(untested)} {verb} no p-value and could not be tested."
@@ -35,11 +38,28 @@ def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[
 
 
 def _verdict(result: Result) -> str:
-    count, verb = result.n_rejected, "is" if 1 in (result.n_rejected, result.n) else "are"
-    return (
-        f"{count:,} of {wording.hypotheses(result.n)} {verb} rejected by "
-        f"{wording.full_name(result)} at {wording.level(result)}."
-    )
+    count = result.n_rejected
+    subject = f"{count:,} of {result.n:,} hypotheses {'is' if count == 1 else 'are'}"
+    if result.n == 1:
+        subject = f"The one hypothesis is{'' if count else ' not'}"
+    return f"{subject} rejected by {wording.full_name(result)} at {wording.level(result)}."
+
+
+def _null_hypotheses(model: Model) -> Iterator[str]:
+    """Say what a rejection is a rejection of, where the model tells."""
+    if isinstance(model, FundsModel):
+        verb = {"greater": "exceed", "less": "fall short of", "two-sided": "differ from"}
+        against = "zero" if model.benchmark is None else "the benchmark's"
+        yield (
+            "Each null hypothesis is that a fund's mean log return does not "
+            f"{verb[model.alternative]} {against}."
+        )
+    if isinstance(model, TrialModel):
+        is_two_sided = {model.alternative, *model.directions.values()} == {"two-sided"}
+        yield (
+            "Each null hypothesis is that an arm's mean does not differ from the control's"
+            + ("." if is_two_sided else ", in the direction that section 2 states.")
+        )
 
 
 def _global_verdict(test: GlobalResult) -> str:

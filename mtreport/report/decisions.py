@@ -59,7 +59,7 @@ def decisions_table(result: Result, family: Family, listing: Listing, source: st
             return _untested(entry, len(fitted) + 2)
         marks = ",".join(map(table.footnote, _explanations(result, entry)))
         rejected = bool(result.reject[at])
-        cells = [
+        cells: list[Cell | str] = [
             f"{entry.rank:,}",
             str(entry.values["hypothesis"]),
             *fitted,
@@ -89,7 +89,10 @@ def global_table(test: GlobalResult, listing: Listing, source: str) -> Table:
     table = Table(f"Critical values of {wording.full_name(test)} at {wording.level(test)}", source)
     no_claim = "Meeting a critical value rejects the intersection only, not this hypothesis."
     table.columns += [Column("Rank"), Column("Hypothesis", "name"), Column("Raw p", "p")]
-    table.columns += [Column("Critical value", "p"), Column("Met", "word", table.footnote(no_claim))]
+    table.columns += [
+        Column("Critical value", "p"),
+        Column("Met", "word", table.footnote(no_claim)),
+    ]
     meets = meets_critical(test)
 
     def row(entry: Entry) -> Row:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from markupsafe import Markup
 
-from mtreport.analysis.findings import Analysis
+from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.analysis.models import PValuesModel
 from mtreport.procedures.result import Outcome
 from mtreport.report import wording
@@ -28,7 +28,8 @@ _RULES = {
     "to rejecting each p-value that is at most one critical value found from the data.",
     "threshold": "It rejects each hypothesis whose p-value is at most one critical value found "
     "from the data.",
-    "global": "It rejects the intersection of the hypotheses if p_{(i)} ≤ c_{i} for some i.",
+    "global": "It rejects the intersection of the hypotheses if p_{(i)} ≤ c_{i} at some rank "
+    "that it uses.",
 }
 
 
@@ -42,7 +43,7 @@ def data(analysis: Analysis, listing: Listing, description: str | None) -> Itera
             "The p-values are taken as given: the tests behind them, and whether those were one- "
             "or two-sided, are not known to the software."
         )
-    n = (*analysis.results, *analysis.global_tests)[0].n
+    n = outcomes_of(analysis)[0].n
     sentences.append(f"The family size used is {n:,}.")
     if n > given:
         sentences.append(f"It was declared; the {n - given:,} without a p-value count as p = 1.")
@@ -55,7 +56,7 @@ def data(analysis: Analysis, listing: Listing, description: str | None) -> Itera
 
 def method(analysis: Analysis) -> Iterator[Part]:
     """The leading method in full, and the others in brief."""
-    lead, *others = (*analysis.results, *analysis.global_tests)
+    lead, *others = outcomes_of(analysis)
     role = "The primary analysis" if others else "The analysis"
     yield Markup(" ").join(
         [
@@ -104,17 +105,19 @@ def _values(outcome: Outcome) -> str:
 
 def _in_brief(outcome: Outcome) -> Markup:
     direction = outcome.procedure.direction.replace("global", "a global test")
-    return Markup("{}{}, {}: {}.").format(
+    has_own_values = outcome.estimated_nulls is not None or "theta" in outcome.procedure.parameters
+    return Markup("{}{}, {}: {}.{}").format(
         wording.short_name(outcome),
         _cited(outcome),
         direction,
         mathematics(f"c_{{i}} = {_formula(outcome)}"),
+        mathematics(f" {_values(outcome)}" if has_own_values else ""),
     )
 
 
 def citations(analysis: Analysis) -> list[str]:
     """Return the sources of the methods used, in alphabetical order."""
-    outcomes = (*analysis.results, *analysis.global_tests)
+    outcomes = outcomes_of(analysis)
     return sorted({line for each in outcomes for line in each.procedure.citation.splitlines()})
 
 

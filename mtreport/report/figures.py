@@ -12,14 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mtreport._plotting import MAX_POINTS, plot_ordered
-from mtreport.analysis.findings import Analysis
+from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.report import wording
 from mtreport.report.assets import data_url
 from mtreport.report.decisions import meets_critical
 from mtreport.report.document import Figure
 from mtreport.report.listing import Entry, Listing
 
-MAX_FOREST_ROWS = 30
+MAX_FOREST_ROWS = 20
 _MAX_PANELS = 6
 _WIDTH = 6.5
 _STYLE = {
@@ -49,7 +49,7 @@ def _image(canvas: matplotlib.figure.Figure) -> str:
 
 def ordered_figure(analysis: Analysis, listing: Listing) -> Figure:
     """Draw the ordered p-values against the leading method's critical values."""
-    lead = (*analysis.results, *analysis.global_tests)[0]
+    lead = outcomes_of(analysis)[0]
     count = listing.order.size
     with _canvas(2.9) as canvas:
         ax = canvas.add_subplot()
@@ -59,14 +59,18 @@ def ordered_figure(analysis: Analysis, listing: Listing) -> Figure:
             outcome = f"{result.n_rejected:,} are rejected"
         else:
             test = analysis.global_tests[0]
-            meets, labels = meets_critical(test), ("Critical value met", "Not met")
+            meets, labels = meets_critical(test), ("Critical value met", "Not met, or not used")
             plot_ordered(test.ordered, test.critical, meets, test.alpha, ax, labels)
             outcome = f"{meets.sum():,} meet theirs"
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
         image = _image(canvas)
     remark = "A point on or below the solid line meets its critical value."
+    if lead.k > 1 and not analysis.results:
+        remark += f" The test does not use the ranks below {lead.k}."
     if count > MAX_POINTS:
-        remark += f" The points are a spread of the {count:,} ranks, with both sides of the decision."
+        remark += (
+            f" The points are a spread of the {count:,} ranks, with both sides of the decision."
+        )
     return Figure(
         f"Ordered p-values against the critical values of {wording.full_name(lead)}",
         image,

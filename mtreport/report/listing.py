@@ -54,7 +54,7 @@ def list_hypotheses(analysis: Analysis) -> Listing:
     """List all of them; or the smallest p-values, those around the decision, and a few untested."""
     table = analysis.family.table
     pvalues = table["pvalue"].to_numpy(dtype=float)
-    order, tested = np.argsort(pvalues, kind="stable"), np.count_nonzero(~np.isnan(pvalues))
+    order, tested = np.argsort(pvalues, kind="stable"), int(np.count_nonzero(~np.isnan(pvalues)))
     chosen = np.arange(order.size)
     if is_abridged(analysis):
         boundary = _boundary(analysis)

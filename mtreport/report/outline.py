@@ -3,7 +3,7 @@
 from mtreport.analysis.findings import Analysis
 from mtreport.analysis.plan import ReportDetails
 from mtreport.analysis.verification import Verification
-from mtreport.report import assumptions, conclusion, design, record, results, sensitivity, checks
+from mtreport.report import assumptions, checks, conclusion, design, record, results, sensitivity
 from mtreport.report.document import Section
 from mtreport.report.listing import list_hypotheses
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mtreport.analysis.family import Family
-from mtreport.analysis.findings import Analysis
+from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.procedures.global_tests import GlobalResult
 from mtreport.procedures.result import Result
 from mtreport.report import numbers, wording
@@ -19,7 +19,7 @@ def tables(
     analysis: Analysis, listing: Listing, source: str, full_table: str | None
 ) -> Iterator[Part]:
     """The first table of every report is the one that its conclusion rests on."""
-    lead = (*analysis.results, *analysis.global_tests)[0]
+    lead = outcomes_of(analysis)[0]
     opening = ["Table 1 lists the hypotheses from the smallest p-value up."]
     if left_out := listing.total - len(listing.entries):
         opening.append(
@@ -85,7 +85,8 @@ def _fits(family: Family, listing: Listing, source: str) -> Table:
         headings["alternative"] = "Alternative"
     table.columns += [Column("Rank"), Column("Hypothesis", "name")]
     table.columns += [
-        Column(heading, "p" if name.endswith("_p") else "count") for name, heading in headings.items()
+        Column(heading, "p" if name.endswith("_p") else "count")
+        for name, heading in headings.items()
     ]
     decimals = numbers.decimals_for(entry.values["se"] for entry in listing.entries)
 

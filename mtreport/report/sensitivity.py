@@ -30,12 +30,8 @@ def parts(analysis: Analysis, listing: Listing, source: str) -> Iterator[Part]:
         for start in range(1, len(results), _PROCEDURES_ACROSS - 1):
             group = [results[0], *results[start : start + _PROCEDURES_ACROSS - 1]]
             yield from _side_by_side(group, listing, source)
-        notes = [
-            f"{wording.short_name(result)}: {note}"
-            for result in results[1:]
-            for note in result.notes
-            if note not in results[0].notes
-        ]
+        own = ((each, [n for n in each.notes if n not in results[0].notes]) for each in results)
+        notes = [f"{wording.short_name(each)}: {' '.join(texts)}" for each, texts in own if texts]
         if notes:
             yield Items(notes)
     if analysis.grid:

@@ -7,7 +7,7 @@ from markupsafe import Markup, escape
 from mtreport.procedures import display
 from mtreport.procedures.result import Outcome
 
-_VARIABLE = re.compile(r"(?<![A-Za-z'])(?:[b-zDG]|a(?=_)|ix|nx)(?![A-Za-z])")
+_VARIABLE = re.compile(r"(?<![A-Za-z'])(?:[b-zDG]|a(?=_)|ix|nx)(?![A-Za-z-])")
 
 EVIDENCE = {
     "proved": "Proved",
@@ -24,6 +24,7 @@ def mathematics(text: str) -> Markup:
     α / <i>n</i><sub>0</sub> if a &gt; <i>b</i>
     """
     html = str(escape(_VARIABLE.sub("\0\\g<0>\1", text))).replace("\0", "<i>").replace("\1", "</i>")
+    html = re.sub(r" ([≤≥−+=]) ", "\xa0\\1\xa0", html)
     html = re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", html)
     return Markup(re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", html))
 
@@ -32,24 +33,13 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _with_options(name: str, outcome: Outcome) -> str:
-    options = display.label("", outcome.options).replace("=", "\xa0=\xa0")
-    for word, symbol in (("rho", "ρ"), ("lam", "λ"), ("theta", "θ")):
-        options = options.replace(word, symbol)
-    return name + options
-
-
 def short_name(outcome: Outcome) -> str:
     """Such as "Lehmann–Romano step-down (k = 2)"."""
-    return _with_options(capitalised(outcome.procedure.title), outcome)
+    return display.with_options(capitalised(outcome.procedure.title), outcome.options)
 
 
 def full_name(outcome: Outcome) -> str:
-    """Such as "the Holm procedure", to stand in a sentence."""
-    title = outcome.procedure.title
-    noun = "global test" if outcome.procedure.direction == "global" else "procedure"
-    article = "" if "'s " in title else "the "
-    return _with_options(f"{article}{title} {noun}", outcome)
+    return display.in_prose(outcome.procedure, outcome.options)
 
 
 def level(outcome: Outcome) -> str:
@@ -64,7 +54,7 @@ def weaker_than_fwer(outcome: Outcome) -> str | None:
     """Say what an error rate other than the FWER does not promise."""
     return {
         "k-FWER": f"Control of the {outcome.k}-FWER is a weaker guarantee than control of the "
-        f"FWER: up to {outcome.k - 1:,} of the rejections may well be false, and nothing says "
+        f"FWER: it allows {outcome.k - 1:,} of the rejections to be false, and does not say "
         "which.",
         "FDR": "Control of the FDR is a weaker guarantee than control of the FWER: some of the "
         "rejections may well be false, and nothing says which.",

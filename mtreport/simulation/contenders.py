@@ -74,7 +74,7 @@ def _contender(choice: Choice, is_global: bool, shared: Options, model: Model) -
     if callable(choice):
         return Contender(choice, False, shared, shared.k)
     own = dict(choice) if isinstance(choice, Mapping) else {"method": choice}
-    name = own.pop("method", None)
+    name: Any = own.pop("method", None)
     for key in own:
         if key not in Options._fields[1:]:
             raise ValueError(f"unknown option {key!r}.{suggestion(key, Options._fields[1:])}")

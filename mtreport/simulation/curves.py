@@ -54,7 +54,9 @@ def plot_power(results: pd.DataFrame, *, x: str | None = None, y: str = "power")
     for index, (values, panel) in enumerate(panels):
         ax = figure.add_subplot(rows, columns, index + 1)
         styles = zip(cycle("os^Dv"), cycle(["-", "--", ":", "-."]))
-        for name, curve in panel.sort_values(x, kind="stable").groupby(_names(panel, x), sort=False):
+        for name, curve in panel.sort_values(x, kind="stable").groupby(
+            _names(panel, x), sort=False
+        ):
             marker, line = next(styles)
             ax.errorbar(
                 curve[x], curve[y], 2 * curve[f"{y}_se"], fmt=marker, ls=line, ms=3, label=name

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from mtreport.dependence import Dependence
 from mtreport.tables import Table
 from mtreport.workflow.running import run
 
-Data = str | Path | pd.DataFrame
+Data: TypeAlias = str | Path | pd.DataFrame
 Names = str | Sequence[str]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from mtreport import report
 from mtreport._progress import Progress, silent
 from mtreport.analysis.bare_result import as_analysis
-from mtreport.analysis.findings import Analysis, frames
+from mtreport.analysis.findings import Analysis, frames, outcomes_of
 from mtreport.analysis.plan import Plan, ReportDetails
 from mtreport.analysis.result_file import write_json
 from mtreport.analysis.schema import from_data, to_data
@@ -157,6 +157,5 @@ def _remarks(analysis: Analysis) -> Iterator[tuple[str, str]]:
         yield "data", "The data are simulated."
     for text in (*analysis.family.description, *analysis.family.cautions, *analysis.conflicts):
         yield "data", text
-    for outcomes in (analysis.results, analysis.global_tests):
-        for outcome in outcomes:
-            yield from ((outcome.label, text) for text in (str(outcome.guarantee), *outcome.notes))
+    for outcome in outcomes_of(analysis):
+        yield from ((outcome.label, text) for text in (str(outcome.guarantee), *outcome.notes))
