@@ -121,4 +121,6 @@ def _answer(compute: Callable[[], Any]) -> str:
         values = np.ravel(compute())
     except (RError, ValueError):
         return "an error"
-    return ", ".join(str(v).upper() if values.dtype == bool else f"{v:.7g}" for v in values)
+    return ", ".join(
+        str(v).upper() if values.dtype == bool else f"{v:.7g}" for v in values
+    ).replace("nan", "NaN")

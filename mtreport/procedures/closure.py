@@ -6,13 +6,14 @@ Arrays over m run from the whole family down, so entry `skip` leaves out the `sk
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from mtreport._types import Floats
-from mtreport.procedures.deciding_rank import deciding_positions
-from mtreport.procedures.rule import Plateau, Rule
+from mtreport._types import Floats, Integers
+from mtreport.procedures import deciding_rank
+from mtreport.procedures.deciding_rank import Deciders
+from mtreport.procedures.rule import TRIAL_CUTOFFS, Plateau, Rule
 from mtreport.procedures.simes import SimesTest
 
 _SMALL_FAMILY = 64
@@ -31,7 +32,7 @@ class Closed(Rule):
         if p.shape[-1] < test.k:
             return np.minimum(test.level(test.score(p), test.k, self.n), 1)
         if not self._is_small(p):
-            return np.apply_along_axis(lambda family: self._adjuster(family)(family), -1, p)
+            return np.apply_along_axis(lambda family: self._subsets(family).adjust(family), -1, p)
         score = test.score(p)
         adjusted = np.zeros(p.shape)
         for skip, subset in enumerate(self._subsets_by_definition(score)):
@@ -49,22 +50,30 @@ class Closed(Rule):
         """Return the size of the largest subset that the test retains; k if it retains none."""
         if p.shape[-1] < self.test.k:
             return np.full((*p.shape[:-1], 1), float(self.n))
-        score = self.test.score(p)
         if self._is_small(p):
-            subsets = np.concatenate(self._subsets_by_definition(score), axis=-1)
+            subsets = np.concatenate(self._subsets_by_definition(self.test.score(p)), axis=-1)
+            rejected = self.meets(subsets, alpha).sum(axis=-1, keepdims=True)
         else:
-            subsets = np.apply_along_axis(lambda family: self._subsets(family)[0], -1, score)
-        rejected = self.meets(subsets, alpha).sum(axis=-1, keepdims=True)
+            rejected = np.apply_along_axis(self._count_rejected, -1, p, alpha)[..., None]
         return np.maximum(self.n - rejected, self.test.k).astype(np.float64)
 
     def plateau(self, p: Floats) -> Plateau | None:
         if p.size < self.test.k:
             return None
-        ordered = np.sort(p)
-        adjust = self._adjuster(ordered)
-        last = adjust(ordered[-1:]).item()
-        first = bisect_left(ordered, last, key=lambda value: adjust(np.array([value])).item())
-        return Plateau(np.flatnonzero(p < ordered[first]), adjust, last)
+        adjust = _Subsets(self.test, self.n, deciding_rank.of_unordered(self.test, p)).adjust
+        largest = p.max()
+        trials = np.append(TRIAL_CUTOFFS[largest > TRIAL_CUTOFFS], largest)
+        values = adjust(trials)
+        cutoff = trials[(values >= values[-1]).argmax()]
+        return Plateau(np.flatnonzero(p < cutoff), adjust, float(values[-1]))
+
+    def _subsets(self, family: Floats) -> "_Subsets":
+        return _Subsets(self.test, self.n, deciding_rank.of_ordered(self.test, family))
+
+    def _count_rejected(self, family: Floats, alpha: float) -> int:
+        subsets = self._subsets(family)
+        skips = range(subsets.count)
+        return bisect_left(skips, True, key=lambda s: not self.meets(subsets.pvalue(s), alpha))
 
     @staticmethod
     def _is_small(p: Floats) -> bool:
@@ -80,26 +89,44 @@ class Closed(Rule):
             for skip in range(ranks.size)
         ]
 
-    def _subsets(self, score: Floats) -> tuple[Floats, Floats]:
-        """Return each S_m, and the log of height / weight at the rank that decides it."""
-        test = self.test
-        positions = deciding_positions(test, score)
-        skip = np.arange(positions.size)
-        deciding, rank = score[positions - 1], positions - skip
-        ratio = test.log_height(deciding) - test.log_weight(rank)
-        return test.level(deciding, rank, self.n - skip), ratio
 
-    def _adjuster(self, family: Floats) -> Callable[[Floats], Floats]:
-        """Return the function from a member of this family to its adjusted value."""
-        test = self.test
-        subsets, ratios = self._subsets(test.score(family))
+class _Subsets:
+    """One family's S_m, worked out from its deciders for just the skips that are asked for."""
 
-        def adjust(p: Floats) -> Floats:
-            # S_m falls with m and p's own level rises, so the answer lies where they cross.
-            score = test.score(p)
-            own_ratio = test.log_height(score) - test.log_weight(test.k)
-            skip = np.minimum(np.searchsorted(ratios, own_ratio), ratios.size - 1)
-            own = np.minimum(test.level(score, test.k, self.n - skip), subsets[skip])
-            return np.minimum(np.maximum(own, np.where(skip > 0, subsets[skip - 1], 0)), 1)
+    def __init__(self, test: SimesTest, n: int, deciders: Deciders) -> None:
+        self.test, self.n, self.deciders = test, n, deciders
+        self.count = int(deciders.position[-1]) - test.k + 1
+        self._log_height = test.log_height(deciders.score)
 
-        return adjust
+    def pvalue(self, skip: Any) -> Floats:
+        which = np.searchsorted(self.deciders.first_skip, skip, "right") - 1
+        rank = self.deciders.position[which] - skip
+        return self.test.level(self.deciders.score[which], rank, self.n - skip)
+
+    def adjust(self, p: Floats) -> Floats:
+        # S_m falls with m and p's own level rises, so the answer lies where they cross.
+        test, score = self.test, self.test.score(p)
+        skip = self._crossing(test.log_height(score) - test.log_weight(test.k))
+        own = np.minimum(test.level(score, test.k, self.n - skip), self.pvalue(skip))
+        before = np.where(skip > 0, self.pvalue(np.maximum(skip - 1, 0)), 0)
+        return np.minimum(np.maximum(own, before), 1)
+
+    def _ratio(self, which: Any, skip: Integers) -> Floats:
+        """The log of height / weight at the deciding rank. It rises with the skip."""
+        return self._log_height[which] - self.test.log_weight(self.deciders.position[which] - skip)
+
+    def _crossing(self, target: Floats) -> Integers:
+        """Return the first skip whose ratio reaches `target`, or the last skip."""
+        first = self.deciders.first_skip
+        last = np.append(first[1:], self.count) - 1
+        which = np.minimum(np.searchsorted(self._ratio(slice(None), last), target), last.size - 1)
+        low, high = first[which], last[which]
+        unsettled = np.flatnonzero(low < high)
+        while unsettled.size:
+            below, above = low[unsettled], high[unsettled]
+            middle = (below + above) // 2
+            reaches = self._ratio(which[unsettled], middle) >= target[unsettled]
+            below, above = np.where(reaches, below, middle + 1), np.where(reaches, middle, above)
+            low[unsettled], high[unsettled] = below, above
+            unsettled = unsettled[below < above]
+        return low

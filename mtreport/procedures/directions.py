@@ -7,10 +7,7 @@ import numpy as np
 
 from mtreport._types import Floats, Integers
 from mtreport.procedures.ordering import BLOCK
-from mtreport.procedures.rule import FEW_ULPS, Plateau, Rule
-
-_HALVINGS = np.ldexp(1.0, np.arange(-1074, 0))
-_TRIAL_CUTOFFS = np.concatenate([_HALVINGS, 1 - _HALVINGS[:-54:-1], [1.0]])
+from mtreport.procedures.rule import FEW_ULPS, TRIAL_CUTOFFS, Plateau, Rule
 
 
 class Steps(NamedTuple):
@@ -67,8 +64,8 @@ class Stepwise(Rule):
 
     def _cutoff(self, rank: int, level: float) -> float:
         """Return a p-value that reaches `level` at this rank, and so at every earlier one."""
-        reached = self.steps.level(_TRIAL_CUTOFFS, np.array([rank])) >= level
-        return float(_TRIAL_CUTOFFS[reached.argmax()]) if reached.any() else np.inf
+        reached = self.steps.level(TRIAL_CUTOFFS, np.array([rank])) >= level
+        return float(TRIAL_CUTOFFS[reached.argmax()]) if reached.any() else np.inf
 
 
 class SingleStep(Stepwise):

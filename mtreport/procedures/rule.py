@@ -10,6 +10,10 @@ from mtreport._types import Booleans, Floats, Integers
 
 FEW_ULPS = 4 * float(np.finfo(np.float64).eps)
 
+_HALVINGS = np.ldexp(1.0, np.arange(-1074, 0))
+TRIAL_CUTOFFS = np.concatenate([_HALVINGS, 1 - _HALVINGS[:-54:-1], [1.0]])
+"""The p-values at which to look for the start of a plateau."""
+
 
 class Plateau(NamedTuple):
     """A proof that all but the smallest p-values of a family share one adjusted value."""

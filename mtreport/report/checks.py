@@ -11,6 +11,7 @@ _SOURCES = {
     "mtreport's R code": "Comparisons with mtreport's base-R versions",
     "none": "Subjects with no reference in R",
 }
+_SHORT = {"adjusted": "A", "critical": "C", "decisions": "D", "pvalue": "p"}
 _TWO_KINDS = (
     "R's own packages are independent evidence. mtreport's base-R versions were written from the "
     "definitions by another route than its Python, but by the same authors, so they are weaker "
@@ -89,12 +90,13 @@ def _matrix(table: Table, comparisons: Sequence[Comparison]) -> Table:
     table.columns += [Column("Subject", "name"), Column("Reference", "text")]
     table.columns += [Column("Compared", "text"), Column("Cases")]
     table.columns += [Column("Largest difference"), Column("Tolerance"), Column("Outcome", "word")]
+    table.remarks.append("A: adjusted p-values. C: critical values. D: decisions.")
     for each in comparisons:
         largest = each.largest_difference
         cells = [
             each.subject,
             each.reference,
-            ", ".join(each.quantities),
+            ", ".join(_SHORT.get(name, name) for name in each.quantities),
             f"{each.cases:,}",
             "" if largest is None else f"{largest:.1e}" if largest else "none",
             "" if each.tolerance is None else f"{each.tolerance:.0e}",
@@ -108,7 +110,7 @@ def _matrix(table: Table, comparisons: Sequence[Comparison]) -> Table:
 def differences(verification: Verification) -> Iterator[Part]:
     if not verification.known_differences:
         return
-    yield "Each call below was run for this report. None is covered by a tolerance."
+    yield "Each call below was run for this report."
     table = Table("Inputs on which R and mtreport differ", "this run")
     table.columns += [Column("Call in R", "code"), Column("R", "word"), Column("mtreport", "word")]
     table.columns.append(Column("Reason", "text"))

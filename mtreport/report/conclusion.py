@@ -11,7 +11,7 @@ from mtreport.report import checks, numbers, wording
 from mtreport.report.document import Items, Part, Text
 from mtreport.report.listing import Listing
 
-_MAX_NAMES, _MAX_CHARACTERS = 24, 800
+_MAX_NAMES, _MAX_CHARACTERS = 16, 700
 
 
 def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[Part]:
@@ -85,7 +85,7 @@ def _rejected_names(result: Result, listing: Listing) -> Iterator[Part]:
         yield f"The rejected {'hypothesis is' if len(chosen) == 1 else 'hypotheses are'}:"
         chosen.sort(key=lambda entry: entry.position)
     else:
-        yield f"Table 1 has more; these {len(chosen)} have the smallest p-values:"
+        yield "Those with the smallest p-values are below, and Table 1 has more."
     names = [str(entry.values["hypothesis"]) for entry in chosen]
     yield Items(names, "names" if len(names) > 3 and max(map(len, names)) <= 45 else "bullets")
 

@@ -18,14 +18,15 @@ def probability(value: float, digits: int = LEAST_DIGITS) -> str:
     if value < 1e-4:
         return f"{value:.{digits - 1}e}"
     text = f"{value:.{max(4, digits - 1 - math.floor(math.log10(value)))}f}"
-    return text[:6] + text[6:].rstrip("0")
+    is_exact = math.isclose(float(text), value, rel_tol=1e-15)
+    return text[:6] + text[6:].rstrip("0") if is_exact else text
 
 
 def digits_needed(value: float, *thresholds: float) -> int:
     """Return the fewest digits at which `value` prints unlike each threshold that it is not."""
     others = [each for each in thresholds if not math.isclose(value, each, rel_tol=1e-15)]
     for digits in range(LEAST_DIGITS, 17):
-        if all(probability(value, digits) != probability(each, digits) for each in others):
+        if all(float(probability(value, digits)) != float(probability(x, digits)) for x in others):
             return digits
     return 17
 
