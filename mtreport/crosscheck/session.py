@@ -85,15 +85,15 @@ class Session:
 def require_r() -> Session:
     """Start R, once."""
     version = _r_version()
+    # From 3.6.6 on, rpy2's core installs on an R before 4.5 and then fails at import.
+    pair = "rpy2" if version and version >= (4, 5) else "'rpy2>=3.6' 'rpy2-rinterface<3.6.6'"
     if version is None:
         raise MissingDependencyError(
-            f"The cross-check needs R, which was not found. {_INSTALL_R} Then: pip install "
-            f"'{rpy2_requirement((4, 2))}'. {_WITHOUT_R}"
+            f"The cross-check needs R, which was not found. {_INSTALL_R} Then: pip install {pair}. "
+            + _WITHOUT_R
         )
-    mend = f"pip install --force-reinstall --no-cache-dir '{rpy2_requirement(version)}'"
     if find_spec("rpy2") is None:
-        plain = mend.replace("--force-reinstall --no-cache-dir ", "")
-        raise MissingDependencyError(f"The cross-check needs rpy2: {plain}. {_WITHOUT_R}")
+        raise MissingDependencyError(f"The cross-check needs rpy2: pip install {pair}. {_WITHOUT_R}")
     try:
         import rpy2.rinterface
 
@@ -104,7 +104,7 @@ def require_r() -> Session:
         raise MissingDependencyError(
             f"The installed rpy2 does not work with R {version[0]}.{version[1]} "
             f"({type(error).__name__}: {error}). To mend it: pip uninstall -y rpy2 "
-            f"rpy2-rinterface rpy2-robjects && {mend}"
+            f"rpy2-rinterface rpy2-robjects && pip install --no-cache-dir {pair}"
         ) from error
     try:
         session.evaluate("quietly(library(mutoss))")
@@ -113,11 +113,6 @@ def require_r() -> Session:
             f"The cross-check needs the R package mutoss ({error}). {_INSTALL_MUTOSS}"
         ) from None
     return session
-
-
-def rpy2_requirement(r_version: tuple[int, int]) -> str:
-    """Newer rpy2 releases install on an R before 4.5, and then fail at import."""
-    return "rpy2==3.5.17" if r_version < (4, 5) else "rpy2>=3.6"
 
 
 def _r_version() -> tuple[int, int] | None:

@@ -78,3 +78,19 @@ def test_a_false_null_has_the_power_of_its_test(model, power):
 def test_impossible_models_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_signed_one_factor_size_matches_quadrature():
+    """Gou and Tamhane's Table 2 prints 4.942% for this case; integration gives 4.771%."""
+    loadings = np.sqrt(0.4974) * SIGNS
+    factor, weights = np.polynomial.hermite_e.hermegauss(80)
+    edges = stats.norm.ppf([0, 0.05 / 3, 0.05 / 2, 0.05, 1])[:, None]
+    cells = [np.diff(stats.norm.cdf(edges, a * factor, np.sqrt(1 - a**2)), axis=0) for a in loadings]
+    size = sum(
+        (cells[0][i] * cells[1][j] * cells[2][k]) @ weights / weights.sum()
+        for i, j, k in np.ndindex(4, 4, 4)
+        if (np.sort([i, j, k]) <= [0, 1, 2]).any()
+    )
+    row = mt.simulate("c-simes", model=Normal(loadings=loadings), replications=1e6).iloc[0]
+    assert size == pytest.approx(0.04771, abs=5e-6)
+    assert row["rejection"] == pytest.approx(size, abs=4 * row["rejection_se"])

@@ -1,0 +1,51 @@
+"""Read a report back, as a reviewer's tools would."""
+
+import re
+from html.parser import HTMLParser
+
+from pypdf import PdfReader
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+class Page(HTMLParser):
+    """An HTML report's visible text, its tags, and its tables without their footnote marks."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.tables, self._parts, self._hidden, self._cell = [], [], [], None, None
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = " ".join("".join(self._parts).split())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+        if tag == "style" or dict(attrs).get("class") == "mark":
+            self._hidden = tag
+        elif tag == "table":
+            self.tables.append([])
+        elif tag == "tr":
+            self.tables[-1].append([])
+        elif tag in ("td", "th"):
+            self._cell = []
+
+    def handle_endtag(self, tag):
+        if tag == self._hidden:
+            self._hidden = None
+        elif tag in ("td", "th"):
+            self.tables[-1][-1].append(re.sub(r"\s+", " ", "".join(self._cell)))
+            self._cell = None
+            self._parts.append(" ")
+
+    def handle_data(self, data):
+        if self._hidden is None:
+            self._parts.append(data)
+            if self._cell is not None:
+                self._cell.append(data)
+
+    @property
+    def results(self):
+        """The rows of Table 1, by heading."""
+        header, *rows = self.tables[1]
+        return [dict(zip(header, row, strict=False)) for row in rows]
