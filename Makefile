@@ -13,6 +13,7 @@ demo: $(VENV)/.installed
 	$(BIN)/mtreport example diabetes -o demo
 
 test: lint
+	PYTHON=$(PYTHON) scripts/system-packages.sh pdf r
 	$(PYTEST) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev

@@ -24,6 +24,4 @@ if __name__ == "__main__":
         seconds, size = times["report.pdf"], (folder / "report.pdf").stat().st_size / 1e6
         rows = len(pd.read_csv(folder / "report-full.csv"))
     print(f"{seconds:.1f} s (target {TARGET_SECONDS}), {size:.2f} MB (target {TARGET_MEGABYTES})")
-    print(
-        f"{seconds / times['alone.csv']:.1f} times the time of the CSV alone; {rows:,} rows beside it"
-    )
+    print(f"{seconds / times['alone.csv']:.1f} times as long as the CSV alone; {rows:,} rows")

@@ -16,6 +16,8 @@ from mtreport.procedures.result import Result
 INTERSECTION = "(all hypotheses)"
 """The `hypothesis` of a global test's row."""
 
+DECISION_COLUMNS = ("method", "critical", "adjusted", "reject")
+
 _ROWS_AT_A_TIME = 500_000
 
 
@@ -110,7 +112,7 @@ def hypothesis_table(family: Family) -> pd.DataFrame:
     table = family.table.reset_index(drop=True)
     if family.extras is None:
         return table
-    taken = {*table.columns, "method", "critical", "adjusted", "reject"}
+    taken = {*table.columns, *DECISION_COLUMNS}
     names = []
     for name in family.extras.columns:
         while name in taken:
@@ -129,6 +131,6 @@ def _nullable_types(table: pd.DataFrame) -> dict[str, object]:
 
 def _with_decisions(rows: pd.DataFrame, *decisions: object) -> pd.DataFrame:
     rows = rows.copy(deep=False)
-    for offset, name in enumerate(("method", "critical", "adjusted", "reject")):
+    for offset, name in enumerate(DECISION_COLUMNS):
         rows.insert(2 + offset, name, decisions[offset])
     return rows

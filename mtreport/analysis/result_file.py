@@ -11,7 +11,13 @@ import numpy as np
 import pandas as pd
 
 from mtreport.analysis.family import Family
-from mtreport.analysis.findings import Analysis, frames, hypothesis_table, method_names
+from mtreport.analysis.findings import (
+    DECISION_COLUMNS,
+    Analysis,
+    frames,
+    hypothesis_table,
+    method_names,
+)
 from mtreport.analysis.plan_file import plan_from_data, plan_to_data
 from mtreport.analysis.schema import check_version, convert, from_data, to_data
 from mtreport.analysis.verification import Verification
@@ -136,8 +142,9 @@ def load_results(path: str | Path) -> Analysis | Verification:
 
 def _analysis(data: dict[str, Any]) -> Analysis:
     plan = plan_from_data(data["plan"])
-    rows = pd.DataFrame(data["results"])
-    blocks = [rows[rows["method"] == method["name"]] for method in data["methods"] if len(rows)]
+    no_rows = pd.DataFrame(columns=[*data["family"]["columns"], *DECISION_COLUMNS])
+    rows = pd.DataFrame(data["results"]) if data["results"] else no_rows
+    blocks = [rows[rows["method"] == method["name"]] for method in data["methods"]]
     family = _family(data["family"], blocks)
     families = read_pvalues(family.table["pvalue"].to_numpy(dtype=float))
     results, tests = [], []

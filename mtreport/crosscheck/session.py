@@ -93,12 +93,11 @@ def require_r() -> Session:
             + _WITHOUT_R
         )
     if find_spec("rpy2") is None:
-        raise MissingDependencyError(f"The cross-check needs rpy2: pip install {pair}. {_WITHOUT_R}")
+        raise MissingDependencyError(
+            f"The cross-check needs rpy2: pip install {pair}. {_WITHOUT_R}"
+        )
     try:
-        import rpy2.rinterface
-
-        rpy2.rinterface.initr()
-        session = Session(rpy2.rinterface)
+        session = Session(_start_r())
     # A mismatch surfaces as ImportError, AttributeError, OSError or cffi's own error.
     except Exception as error:
         raise MissingDependencyError(
@@ -113,6 +112,20 @@ def require_r() -> Session:
             f"The cross-check needs the R package mutoss ({error}). {_INSTALL_MUTOSS}"
         ) from None
     return session
+
+
+def _start_r() -> Any:
+    # rpy2 exports R's library path, with which a child Python can load the wrong libpython.
+    library_path = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        import rpy2.rinterface
+
+        rpy2.rinterface.initr()
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
+    return rpy2.rinterface
 
 
 def _r_version() -> tuple[int, int] | None:

@@ -49,7 +49,8 @@ def of_unordered(test: SimesTest, p: Floats) -> Deciders:
     upper = test.height(test.score(np.minimum((used + 1) * width, largest)))
     corners = _hull(last_rank, upper)
     ceiling = np.interp(last_rank, last_rank[corners], upper[corners]) * (1 + 1e-9)
-    may_touch = test.height(test.score(used * width)) <= ceiling + _SMALLEST_SAFE_HEIGHT
+    lower = test.height(test.score(used.astype(np.float64) * width))
+    may_touch = lower <= ceiling + _SMALLEST_SAFE_HEIGHT
     is_kept, sizes = np.zeros(counts.size, bool), counts[used[may_touch]]
     is_kept[used[may_touch]] = True
     kept = p[is_kept[bucket]]

@@ -26,10 +26,9 @@ def about_request(request: Request, families: Families) -> Iterator[str]:
     if options.alpha == 1:
         yield "At α = 1 every hypothesis is rejected, whatever its critical value."
     if options.reject_first and options.k > 1:
-        yield (
-            f"The {_count(options.k - 1, 'smallest p-value is', 'smallest p-values are')} rejected "
-            "without a test (reject_first), unless that would split a tie."
-        )
+        free = options.k - 1
+        subject = "smallest p-value is" if free == 1 else f"{free:,} smallest p-values are"
+        yield f"The {subject} rejected without a test (reject_first), unless that splits a tie."
     if request.entry.notes is not None:
         for _, complete in complete_groups(families):
             yield from request.entry.notes(request.setting(complete))

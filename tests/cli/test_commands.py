@@ -56,13 +56,21 @@ def test_trial_flags_reach_the_model(run):
     data = pd.read_csv(EXAMPLES / "trial/trial.csv")
     sites = sorted(set(data["site"]))[:2]
     flags = " ".join(f"--where 'site={site}'" for site in sites)
-    command = f"trial {EXAMPLES}/trial/trial.csv --arm arm --control Placebo --endpoint pain {flags}"
+    command = f"trial {EXAMPLES}/trial/trial.csv --arm arm --control Placebo {flags}"
+    command += " --endpoint pain"
     rows = table(run(f"{command} --covariate baseline --direction pain=less --format csv"))
-    fit = ols("pain ~ C(arm, Treatment('Placebo')) + baseline", data[data["site"].isin(sites)]).fit()
+    fit = ols(
+        "pain ~ C(arm, Treatment('Placebo')) + baseline", data[data["site"].isin(sites)]
+    ).fit()
     assert rows["estimate"].tolist() == pytest.approx(fit.params[1:3].tolist())
     assert set(rows["alternative"]) == {"less"}
     same = mt.analyze_trial(
-        data, arm="arm", control="Placebo", endpoints="pain", covariates="baseline", where={"site": sites}
+        data,
+        arm="arm",
+        control="Placebo",
+        endpoints="pain",
+        covariates="baseline",
+        where={"site": sites},
     )
     assert same.to_frame()["estimate"].tolist() == pytest.approx(rows["estimate"].tolist())
 

@@ -58,7 +58,9 @@ def test_a_planted_fault_fails_the_check_and_the_script(run, tmp_path, monkeypat
     monkeypatch.setattr(engine, "adjust_complete", lambda *a: right(*a) * [1, 1.000001, 1, 1])
     finished = run(f"adjust p.csv -m {method} --crosscheck -o wrong.R -o wrong.html", status=1)
     assert "adjusted[2]" in finished.out
-    assert "R disagrees with mtreport" in Page(tmp_path / "wrong.html").text.partition("Contents")[0]
+    assert (
+        "R disagrees with mtreport" in Page(tmp_path / "wrong.html").text.partition("Contents")[0]
+    )
     script = rscript("wrong.R")
     assert (script.returncode, "adjusted[2]" in script.stdout) == (1, True)
 
@@ -95,7 +97,14 @@ def test_the_script_of_every_method_runs_alone(tmp_path):
 
 @pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
 def test_labels_survive_in_the_script_as_text(tmp_path, locale):
-    labels = ['say "hi"', "C:\\new\\u0041", "café Δ 血圧", '"); quit(status = 7) #', "a\nb", "%s `x`"]
+    labels = [
+        'say "hi"',
+        "C:\\new\\u0041",
+        "café Δ 血圧",
+        '"); quit(status = 7) #',
+        "a\nb",
+        "%s `x`",
+    ]
     mt.write_results(mt.adjust(pd.Series(1e-4, labels)), tmp_path / "check.R")
     finished = rscript(tmp_path / "check.R", LC_ALL=locale)
     assert finished.returncode == 0
@@ -132,3 +141,11 @@ def test_r_users_can_call_the_procedures(tmp_path):
     """)
     finished = rscript(tmp_path / "use.R", RETICULATE_PYTHON=sys.executable)
     assert finished.returncode == 0, finished.stderr
+
+
+def test_starting_r_leaves_the_library_path_alone():
+    code = (
+        "import os, mtreport as mt; before = os.environ.get('LD_LIBRARY_PATH');"
+        "mt.cross_check(mt.adjust([0.1])); assert os.environ.get('LD_LIBRARY_PATH') == before"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)

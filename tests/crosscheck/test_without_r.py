@@ -16,7 +16,9 @@ def attempt(tmp_path):
     def attempt(code, **changes):
         environment = {key: value for key, value in os.environ.items() if key != "R_HOME"} | changes
         command = [sys.executable, "-c", code]
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
 
     return attempt
 
@@ -48,7 +50,9 @@ def test_with_an_rpy2_that_does_not_match_r(attempt, tmp_path):
 @pytest.mark.r
 def test_without_mutoss(attempt):
     hide = "import rpy2.rinterface as r; r.initr(); r.evalr('.libPaths(.Library, FALSE)')"
-    where = subprocess.check_output(["Rscript", "-e", "cat(dir.exists(file.path(.Library, 'mutoss')))"])
+    where = subprocess.check_output(
+        ["Rscript", "-e", "cat(dir.exists(file.path(.Library, 'mutoss')))"]
+    )
     if where == b"TRUE":
         pytest.skip("mutoss is in R's own library here, where it cannot be hidden")
     assert_refused(attempt(f"{hide}; {CHECK}"), "r-cran-mutoss")

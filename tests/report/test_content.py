@@ -125,5 +125,5 @@ def test_a_long_table_is_abridged_round_the_decision_and_written_beside(report, 
     assert decisions["1"] == decisions[f"{result.n_rejected:,}"] == "Rejected"
     assert decisions[f"{result.n_rejected + 1:,}"] == "Not rejected"
     assert "leaves out 4,900 of the 5,000 rows. The whole table is in report-full.csv" in page.text
-    whole = pd.read_csv(tmp_path / "report-full.csv", float_precision="round_trip")
+    whole = pd.read_csv(tmp_path / "report-full.csv", converters={"adjusted": float})
     assert whole["adjusted"].tolist() == result.adjusted.tolist()

@@ -53,14 +53,18 @@ def test_the_same_input_gives_the_same_bytes(tmp_path, monkeypatch):
     for stem in "12":
         monkeypatch.setenv("PYTHONHASHSEED", stem)
         command = [sys.executable, "-m", "mtreport", "adjust", "p.csv"]
-        subprocess.run(command + [f"-o{stem}.{each}" for each in suffixes], cwd=tmp_path, check=True)
+        subprocess.run(
+            command + [f"-o{stem}.{each}" for each in suffixes], cwd=tmp_path, check=True
+        )
     for each in suffixes:
         assert (tmp_path / f"1.{each}").read_bytes() == (tmp_path / f"2.{each}").read_bytes()
     assert "1970-01-02" in pdf_pages(tmp_path / "1.pdf")[0]
 
 
 def test_users_text_stays_text(tmp_path):
-    returns = pd.DataFrame({name: [0.01, -0.02, 0.03, i / 90, 0] * 8 for i, name in enumerate(NAMES)})
+    returns = pd.DataFrame(
+        {name: [0.01, -0.02, 0.03, i / 90, 0] * 8 for i, name in enumerate(NAMES)}
+    )
     analysis, markup = mt.analyze_funds(returns), '"; }</style><script>{{ 7 * 7 }}'
     for name in ("a.html", "a.pdf"):
         mt.write_report(analysis, tmp_path / name, title=markup, header=markup, description=markup)
@@ -83,7 +87,8 @@ def test_a_company_can_restyle_a_report(tmp_path):
     Image.new("RGB", (60, 20)).save(tmp_path / "logo.png")
     (tmp_path / "own.css").write_text('h1::after { content: " (house style)" }')
     (tmp_path / "own.html").write_text(
-        '{% extends "report.html" %}{% block signatures %}<p>Filed for {{ study }}</p>{% endblock %}'
+        '{% extends "report.html" %}'
+        "{% block signatures %}<p>Filed for {{ study }}</p>{% endblock %}"
     )
     files = {"logo": "logo.png", "css": "own.css", "template": "own.html"}
     paths = {key: tmp_path / name for key, name in files.items()}

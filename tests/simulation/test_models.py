@@ -85,7 +85,9 @@ def test_a_signed_one_factor_size_matches_quadrature():
     loadings = np.sqrt(0.4974) * SIGNS
     factor, weights = np.polynomial.hermite_e.hermegauss(80)
     edges = stats.norm.ppf([0, 0.05 / 3, 0.05 / 2, 0.05, 1])[:, None]
-    cells = [np.diff(stats.norm.cdf(edges, a * factor, np.sqrt(1 - a**2)), axis=0) for a in loadings]
+    cells = [
+        np.diff(stats.norm.cdf(edges, a * factor, np.sqrt(1 - a**2)), axis=0) for a in loadings
+    ]
     size = sum(
         (cells[0][i] * cells[1][j] * cells[2][k]) @ weights / weights.sum()
         for i, j, k in np.ndindex(4, 4, 4)
