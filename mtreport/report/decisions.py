@@ -57,7 +57,7 @@ def decisions_table(result: Result, family: Family, listing: Listing, source: st
         fitted = _fitted(entry, decimals) if family.estimate_label else []
         if math.isnan(p):
             return _untested(entry, len(fitted) + 2)
-        marks = ",".join(map(table.footnote, _explanations(result, entry)))
+        marks = ",".join(sorted(map(table.footnote, _explanations(result, entry))))
         rejected = bool(result.reject[at])
         cells: list[Cell | str] = [
             f"{entry.rank:,}",

@@ -40,13 +40,13 @@ def parts(analysis: Analysis, listing: Listing, source: str) -> Iterator[Part]:
 
 def _summary(results: Sequence[Result], source: str) -> Table:
     table = Table(f"Rejections by each procedure at {wording.level(results[0])}", source)
-    table.columns += [Column("Procedure", "name"), Column("Error rate", "word")]
-    table.columns += [Column("Assumes", "text"), Column("Evidence", "word"), Column("Rejected")]
+    table.columns += [Column("Procedure", "name"), Column("Rejected"), Column("Error rate", "word")]
+    table.columns += [Column("Evidence", "word"), Column("Assumes", "text")]
     for result in results:
         promise, role = result.guarantee, ", primary" if result is results[0] else ""
-        basis = [wording.capitalised(promise.assumption), wording.EVIDENCE[promise.strength]]
+        basis = [wording.EVIDENCE[promise.strength], wording.capitalised(promise.assumption)]
         name = wording.short_name(result) + role
-        table.rows.append(Row([name, promise.rate_name, *basis, f"{result.n_rejected:,}"]))
+        table.rows.append(Row([name, f"{result.n_rejected:,}", promise.rate_name, *basis]))
     return table
 
 
