@@ -78,6 +78,15 @@ def _repair(
     # Bisection finds a run's ends, since the disorder lies wholly within runs.
     starts = np.searchsorted(ordered, (prefixes << dropped) + smallest)
     lengths = np.searchsorted(ordered, ((prefixes + 1) << dropped) + smallest) - starts
+    is_long = lengths >= LARGE
+    for start, length in zip(starts[is_long], lengths[is_long], strict=True):
+        run = slice(start, start + length)
+        sources, ordered[run] = _sort_integers(ordered[run])
+        order[run] = order[run][sources]
+    if is_long.all():
+        return
+    # The short runs are too many for a loop, so they are sorted together.
+    starts, lengths = starts[~is_long], lengths[~is_long]
     members = ranges(starts, lengths)
     runs = np.repeat(np.arange(starts.size, dtype=np.uint64) << dropped, lengths)
     keys = runs | ((ordered[members] - smallest) & ((1 << dropped) - 1))

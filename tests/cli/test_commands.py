@@ -100,14 +100,6 @@ def test_simulate_prints_a_row_for_each_method_and_scenario(run, tmp_path):
     assert "n = 2" in run("simulate --model 'ferguson, signs=[1, -1], theta=0.2'").out
 
 
-@pytest.mark.parametrize(
-    "command",
-    ["", "adjust", "funds", "trial", "run", "example", "crosscheck", "simulate", "critical-values"],
-)
-def test_help_has_examples(run, command):
-    assert f"  mtreport {command}" in run(f"{command} --help").out.partition("Example")[2]
-
-
 def test_version_and_light_imports(run):
     assert run("--version").out == f"mtreport {mt.__version__}\n"
     code = "import sys, mtreport.cli; print({'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"

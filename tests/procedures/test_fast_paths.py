@@ -49,6 +49,17 @@ def test_key_sorting_matches_numpy(name):
     assert_array_equal(ordering.unsort(order, ordered), p)
 
 
+@pytest.mark.parametrize("short_runs", [0, 500])
+def test_key_sorting_repairs_long_and_short_runs_of_near_ties(short_runs):
+    rng = np.random.default_rng(0)
+    centres = np.repeat([0.25, 0.5, 1e-300], [2 * ordering.LARGE, 3 * ordering.LARGE, 1])
+    p = rng.permutation(np.append(centres, np.repeat(rng.random(short_runs), 5)))
+    p += np.spacing(p) * rng.integers(0, 100, p.size) * (p > 1e-300)
+    order, ordered = ordering.ascending(p)
+    assert_array_equal(ordered, np.sort(p))
+    assert_array_equal(ordering.unsort(order, ordered), p)
+
+
 @pytest.mark.parametrize("name", LARGE)
 @pytest.mark.parametrize(
     ("method", "options"),

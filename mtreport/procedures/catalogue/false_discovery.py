@@ -1,7 +1,6 @@
 """One-stage procedures for the false discovery rate and the local false discovery rate."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -72,13 +71,18 @@ def benjamini_yekutieli(setting: Setting) -> Rule:
     )
 )
 def gavrilov_benjamini_sarkar(setting: Setting) -> Rule:
-    above = setting.n + 1
+    above = setting.n + 1.0
+    return StepDown(
+        Steps(
+            lambda p, rank: (above - rank) / rank * _odds(p),
+            lambda alpha, rank: rank * alpha / (above - rank + rank * alpha),
+        )
+    )
 
-    @np.errstate(divide="ignore")
-    def level(p: Floats, rank: Any) -> Floats:
-        return (above - rank) / rank * p / (1 - p)
 
-    return StepDown(Steps(level, lambda alpha, rank: rank * alpha / (above - rank + rank * alpha)))
+@np.errstate(divide="ignore")
+def _odds(p: Floats) -> Floats:
+    return p / (1.0 - p)
 
 
 class SupportLine(Rule):

@@ -20,15 +20,15 @@ def holm_steps(n: int) -> Steps:
     return divided_by(lambda rank: n + 1 - rank)
 
 
+@np.errstate(divide="ignore")
+def _any_of(probability: Any, count: Any) -> Floats:
+    return -np.expm1(np.log1p(-probability) * count)
+
+
 def sidak_steps(tests: Callable[[Any], Any]) -> Steps:
     """The steps of the smallest among `tests(rank)` independent p-values."""
-
-    @np.errstate(divide="ignore")
-    def any_of(probability: Any, count: Any) -> Floats:
-        return -np.expm1(np.log1p(-probability) * count)
-
     return Steps(
-        lambda p, rank: any_of(p, tests(rank)), lambda alpha, rank: any_of(alpha, 1 / tests(rank))
+        lambda p, rank: _any_of(p, tests(rank)), lambda alpha, rank: _any_of(alpha, 1 / tests(rank))
     )
 
 
