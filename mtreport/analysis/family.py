@@ -58,6 +58,8 @@ class Family:
     """The input's other columns, row for row."""
     description: tuple[str, ...] = ()
     """Sentences on what was tested, the model, and what was left out."""
+    reading_notes: tuple[str, ...] = ()
+    """What the reader of the file chose unasked, such as a worksheet or a code page."""
     cautions: tuple[str, ...] = ()
     estimate_label: str | None = None
     """A heading for `estimate`, such as "Difference from Placebo"."""

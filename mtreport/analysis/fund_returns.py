@@ -27,7 +27,7 @@ class Panel:
     series: FundSeries
     calendar: Calendar
     left_out: list[str]
-    """Columns that number or label the rows."""
+    """Columns that number, label or remark on the rows."""
     divided: bool
     """Whether any column was divided by 100 because the model asked for it."""
 
@@ -112,11 +112,12 @@ def _refuse_transposed(table: Table, funds: list[str]) -> None:
 
 
 def _labels_rows(table: Table, column: str) -> bool:
-    """Say whether a column holds row names, row numbers, years or dates, and so is no fund."""
+    """Say whether a column holds row names, row numbers, dates or remarks, and so is no fund."""
     if column == table.row_names or column.lower() in ("year", "month"):
         return True
     if not table.is_numeric(column):
-        return table.is_dates(column)
+        # A digit may be a mistyped return, and # begins a spreadsheet's error.
+        return table.is_dates(column) or not table.text(column).str.contains(r"[\d#]").any()
     values = table.numbers(column)
     if len(values) < 3 or values[0] % 1 != 0 or (values % 1 != 0).any():
         return False

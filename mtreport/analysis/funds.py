@@ -52,6 +52,9 @@ def fund_family(table: Table, model: FundsModel, *, progress: Progress = silent)
     return Family(
         table=results,
         description=(*_describe_model(panel, model), *_describe_omissions(panel, results)),
+        reading_notes=(f"Left out as labels, not returns: {quoted(panel.left_out)}.",)
+        if panel.left_out
+        else (),
         cautions=tuple(fund_cautions(panel, results)),
         estimate_label="AR(1) constant",
         confidence=CONFIDENCE,
@@ -147,6 +150,4 @@ def _describe_omissions(panel: Panel, results: pd.DataFrame) -> list[str]:
             f"({'; '.join(f'{reason}: {n:,}' for reason, n in reasons.items())}): "
             f"{quoted(untested['hypothesis'])}."
         )
-    if panel.left_out:
-        sentences.append(f"Left out as row labels, not returns: {quoted(panel.left_out)}.")
     return sentences

@@ -1,6 +1,7 @@
 """Columns of categories: their levels, and which level a user means."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -25,8 +26,8 @@ def read_levels(table: Table, column: str) -> pd.Series:
         if first != level:
             row = int(np.flatnonzero(values.isin([level]))[0])
             raise ValueError(
-                f"{table.locate(row, column)}: {level!r} differs from {first!r} only in case or "
-                "spacing. Spell them alike, or give them distinct names."
+                f"{table.locate(row, column)}: {level!r} differs from {first!r} only in case, "
+                "spacing or a final period. Spell them alike, or give them distinct names."
             )
     return values
 
@@ -65,7 +66,7 @@ def find_level(table: Table, column: str, wanted: object, levels: list[str], opt
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().removesuffix(".").split())
 
 
 def _as_number(text: str) -> float:

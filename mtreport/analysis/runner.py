@@ -34,7 +34,7 @@ def carry_out(
             raise ValueError("the plan names no data: add a file to its [input] table")
         table = read_table(plan.input.file, plan.input, progress)
     family = _family(table, plan, progress)
-    family = replace(family, description=(*family.description, *table.notes))
+    family = replace(family, reading_notes=(*table.notes, *family.reading_notes))
     source = table.name if table.sha256 else None
     provenance = replace(provenance or Provenance(), input_name=source, input_sha256=table.sha256)
     del table  # a large file's text need not outlive the family

@@ -63,7 +63,7 @@ def _cautions(analysis: Analysis) -> list[str]:
         note if len(labels) == len(outcomes) else f"{', '.join(labels)}: {note}"
         for note, labels in sources.items()
     ]
-    return [*analysis.family.cautions, *analysis.conflicts, *notes]
+    return [*analysis.family.reading_notes, *analysis.family.cautions, *analysis.conflicts, *notes]
 
 
 def _show_hypotheses(analysis: Analysis) -> None:

@@ -37,7 +37,7 @@ def data(analysis: Analysis, listing: Listing, description: str | None) -> Itera
     """The author's own words, then the model's."""
     family, given = analysis.family, listing.order.size
     yield from filter(None, (text.strip() for text in re.split(r"\n\s*\n", description or "")))
-    sentences = list(family.description)
+    sentences = [*family.description, *family.reading_notes]
     if isinstance(analysis.plan.model, PValuesModel):
         sentences.append(
             "The p-values are taken as given: the tests behind them, and whether those were one- "

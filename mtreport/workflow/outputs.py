@@ -155,7 +155,8 @@ def _remarks(analysis: Analysis) -> Iterator[tuple[str, str]]:
     """A workbook travels alone, so it carries the guarantees and cautions too."""
     if analysis.plan.report.simulated:
         yield "data", "The data are simulated."
-    for text in (*analysis.family.description, *analysis.family.cautions, *analysis.conflicts):
+    family = analysis.family
+    for text in (*family.description, *family.reading_notes, *family.cautions, *analysis.conflicts):
         yield "data", text
     for outcome in outcomes_of(analysis):
         yield from ((outcome.label, text) for text in (str(outcome.guarantee), *outcome.notes))

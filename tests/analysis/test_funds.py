@@ -29,6 +29,12 @@ def analyse(tmp_path):
     return run
 
 
+def test_a_column_of_remarks_is_left_out_with_a_note(analyse, returns):
+    family = analyse(returns.assign(Remarks="checked"))
+    pd.testing.assert_frame_equal(family.table, analyse(returns).table)
+    assert "'Remarks'" in family.reading_notes[0]
+
+
 def scaled(frame, columns=(*FUNDS, "bill")):
     return frame.assign(**{name: 100 * frame[name] for name in columns})
 
@@ -156,6 +162,7 @@ REFUSED = {
     "gross returns": (lambda f: f.assign(B=1 + f["B"]), {"percent": False}, "like prices"),
     "total loss": (lambda f: with_cell(f, 7, "B", -1)[::-1], {}, "row 54, column 'B'.*-100%"),
     "a typo": (lambda f: with_cell(f, 7, "B", "0.0l"), {}, "row 9, column 'B'"),
+    "broken formulas": (lambda f: f.assign(B="#REF!"), {}, "row 2, column 'B'"),
     "empty benchmark": (lambda f: f.assign(bill=None), {}, "benchmark 'bill' has no returns"),
     "benchmark as a fund": (lambda f: f, {"columns": ("A", "bill")}, "out of --columns"),
     "no funds": (lambda f: f[["date", "bill"]], {}, "no column of fund returns"),

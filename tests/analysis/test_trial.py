@@ -193,6 +193,7 @@ REFUSED = {
     "no row": (lambda f: f, {"where": {"arm": ("Low",), "USUBJID": ("P00",)}}, "no row where"),
     "one arm": (lambda f: f, {"where": {"arm": ("Placebo",)}}, "2 to 100 arms"),
     "two spellings": (lambda f: with_cells(f, 3, "arm", "placebo"), {}, "row 5.*only in case"),
+    "a final period": (lambda f: with_cells(f, 3, "arm", "Placebo."), {}, "row 5.*final period"),
     "two roles": (lambda f: f, {"covariates": ("Y",)}, "'y' has two roles"),
     "no endpoint": (lambda f: f, {"endpoints": ()}, "--endpoint"),
     "text endpoint": (lambda f: with_cells(f, 3, "y", "high"), {}, "row 5, column 'y'"),

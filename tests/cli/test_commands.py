@@ -100,6 +100,13 @@ def test_simulate_prints_a_row_for_each_method_and_scenario(run, tmp_path):
     assert "n = 2" in run("simulate --model 'ferguson, signs=[1, -1], theta=0.2'").out
 
 
+def test_a_guessed_code_page_is_noted_in_the_terminal(run, tmp_path):
+    (tmp_path / "p.csv").write_text("id,p\ncafé,0.01\n", encoding="cp1252")
+    finished = run("adjust p.csv --format csv")
+    assert "café" in finished.out
+    assert "read as Windows-1252" in finished.err
+
+
 def test_version_and_light_imports(run):
     assert run("--version").out == f"mtreport {mt.__version__}\n"
     code = "import sys, mtreport.cli; print({'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
