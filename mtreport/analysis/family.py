@@ -68,5 +68,13 @@ class Family:
     detail_columns: Mapping[str, str] = field(default_factory=dict)
     """The model's own columns of `table`, each with its heading for a report."""
     correlations: Correlations | None = None
+    shared_control: float | None = None
+    """The largest correlation that a common control arm gives two comparisons."""
     raw: FundSeries | tuple[TrialFit, ...] | None = None
     """What R needs to repeat the fits. It is never stored with the results."""
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether every test is known to be two-sided."""
+        sides = self.table.get("alternative")
+        return sides is not None and bool((sides.dropna() == "two-sided").all())

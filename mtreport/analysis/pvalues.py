@@ -158,8 +158,8 @@ def _bound_cautions(table: Table, column: str, below: Booleans, above: Booleans)
             subject = "1 p-value is" if count == 1 else f"{count:,} p-values are"
             cautions.append(
                 f"{subject} given only as {kind} ({example}{', for one' if count > 1 else ''}). "
-                f"{treatment}, which is conservative: exact values could give smaller adjusted "
-                "p-values and more rejections."
+                f"{treatment}; exact values could give smaller adjusted p-values and more "
+                "rejections."
             )
     return cautions
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mtreport._progress import Progress, silent
 from mtreport._types import Floats
-from mtreport.analysis.assumptions import conflicts
+from mtreport.analysis.assumptions import bound_cautions, conflicts
 from mtreport.analysis.family import Family
 from mtreport.analysis.findings import Analysis, GridCell
 from mtreport.analysis.models import FundsModel, TrialModel
@@ -40,7 +40,7 @@ def carry_out(
     del table  # a large file's text need not outlive the family
     pvalues = family.table["pvalue"].to_numpy(dtype=np.float64)
     _check_family(plan, family, pvalues)
-    two_sided = _all_two_sided(family)
+    two_sided = family.two_sided
     results = tuple(
         run_procedure(_request(PROCEDURES, method, plan, two_sided), pvalues)
         for method in plan.methods
@@ -50,13 +50,14 @@ def carry_out(
         for method in plan.global_tests
     )
     outcomes = (*results, *global_tests)
+    family = replace(family, cautions=(*family.cautions, *bound_cautions(outcomes, family)))
     analysis = Analysis(
         plan=plan,
         family=family,
         results=results,
         global_tests=global_tests,
         grid=tuple(_grid_cells(plan, pvalues, two_sided)),
-        conflicts=conflicts(outcomes, family.correlations),
+        conflicts=conflicts(outcomes, family),
         provenance=provenance,
     )
     if plan.simulation is None:
@@ -111,11 +112,6 @@ def _check_family(plan: Plan, family: Family, pvalues: Floats) -> None:
                 f"{method.method} assumes {model}, but the tests are two-sided. Give rho alone, "
                 "or make the tests one-sided."
             )
-
-
-def _all_two_sided(family: Family) -> bool:
-    sides = family.table.get("alternative")
-    return sides is not None and bool((sides.dropna() == "two-sided").all())
 
 
 def _request(registry: Registry, method: Method, plan: Plan, two_sided: bool) -> Request:

@@ -57,6 +57,7 @@ def trial_family(table: Table, model: TrialModel) -> Family:
             f"{table.name}: no comparison can be tested ({first['hypothesis']}: {first['note']})."
         )
     outcomes = [fit.outcome for fit in tested]
+    shared = np.concatenate([outcome.shared_control for outcome in outcomes])
     return Family(
         table=results,
         description=tuple(describe_trial(data, results, outcomes)),
@@ -65,6 +66,7 @@ def trial_family(table: Table, model: TrialModel) -> Family:
         confidence=CONFIDENCE,
         detail_columns=_DETAIL_COLUMNS,
         correlations=_correlations(data, tested),
+        shared_control=float(shared.max()) if shared.size else None,
         raw=tuple(fit.cases for fit in tested),
     )
 

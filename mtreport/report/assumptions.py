@@ -10,10 +10,13 @@ from mtreport.procedures.result import Outcome
 from mtreport.report import numbers, wording
 from mtreport.report.document import Cell, Column, Part, Row, Table, Text
 
+_SIGNS = "The tests are two-sided, so negating a series would change its signs but no p-value."
+
 
 def parts(analysis: Analysis, source: str) -> Iterator[Part]:
     outcomes = outcomes_of(analysis)
     lead, observed = outcomes[0], analysis.family.correlations
+    shared = analysis.family.shared_control
     name, assumption = wording.capitalised(wording.full_name(lead)), lead.guarantee.assumption
     sentences = [
         "Every guarantee needs valid raw p-values, and a family that was fixed in advance."
@@ -22,18 +25,24 @@ def parts(analysis: Analysis, source: str) -> Iterator[Part]:
         sentences.append(f"{name} assumes nothing about their dependence.")
     else:
         sentences.append(f"{name} also assumes {assumption}.")
-        if observed is None:
+        if observed is None and shared is None:
             sentences.append(
                 "This report has no data on their dependence, so that must be argued from the "
                 "study's design."
             )
+    if shared is not None:
+        sentences.append(
+            f"The shared control gives comparisons a positive correlation of up to {shared:.2f}."
+        )
     weaker = dict.fromkeys(filter(None, map(wording.weaker_than_fwer, outcomes)))
     yield " ".join([*sentences, *weaker])
     if observed is not None:
-        yield _summary(observed, outcomes, bool(analysis.conflicts))
-        yield from (Text(conflict, "caution") for conflict in analysis.conflicts)
-        if observed.matrix:
-            yield _matrix(observed, source)
+        summary = _summary(observed, outcomes, bool(analysis.conflicts))
+        is_sign_moot = analysis.family.two_sided and observed.minimum < 0
+        yield f"{summary} {_SIGNS}" if is_sign_moot else summary
+    yield from (Text(conflict, "caution") for conflict in analysis.conflicts)
+    if observed is not None and observed.matrix:
+        yield _matrix(observed, source)
     if analysis.simulated_rates:
         names = [wording.short_name(outcome) for outcome in outcomes]
         yield _simulated(analysis.simulated_rates, names, lead.alpha)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mtreport.analysis.assumptions import conflicts
+from mtreport.analysis.assumptions import conflicts, grants_free_rejections
 from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.analysis.models import FundsModel, Model, TrialModel
 from mtreport.procedures.global_tests import GlobalResult
@@ -21,10 +21,13 @@ def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[
     if isinstance(lead, Result):
         yield Text(_verdict(lead), "lead")
         yield from _rejected_names(lead, listing)
+        if grants_free_rejections(lead):
+            free = wording.hypotheses(lead.k - 1)
+            yield Text(f"This procedure rejects up to {free} without a test.", "caution")
     else:
         yield Text(_global_verdict(lead), "lead")
     yield " ".join(filter(None, [*_null_hypotheses(analysis.plan.model), *_meaning(lead)]))
-    for text in conflicts([lead], analysis.family.correlations):
+    for text in conflicts([lead], analysis.family):
         yield Text(text, "caution")
     for test in analysis.global_tests:
         if test is not lead:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mtreport._types import Booleans
+from mtreport.analysis.assumptions import grants_free_rejections
 from mtreport.analysis.family import Family
 from mtreport.procedures.global_tests import GlobalResult
 from mtreport.procedures.result import Result
@@ -33,7 +34,7 @@ _SHARED = (
     "Equal adjusted p-values are no error. Hypotheses share one when the same comparison decides "
     "them all, so that they are first rejected at the same level."
 )
-_BOUND = "The input gave only a bound. The bound is used, which is conservative."
+_BOUND = "The input gave only a bound. The bound is used as the p-value."
 _ZERO = "Given as 0: a p-value that was rounded, or too small for floating point."
 
 
@@ -64,7 +65,7 @@ def decisions_table(result: Result, family: Family, listing: Listing, source: st
             str(entry.values["hypothesis"]),
             *fitted,
             *_comparison(table, entry, result.critical[at], result.alpha),
-            _adjusted(result, entry),
+            adjusted_pvalue(result, entry),
             Cell("Rejected" if rejected else "Not rejected", marks, strong=rejected),
         ]
         return Row(cells, "boundary" if 1 < entry.rank == result.n_rejected + 1 else "")
@@ -122,11 +123,18 @@ def _comparison(table: Table, entry: Entry, critical: float, alpha: float) -> tu
     return raw_pvalue(table, entry, digits), shown
 
 
-def _adjusted(result: Result, entry: Entry) -> str:
-    text = numbers.adjusted_pvalue(
-        result.adjusted[entry.position], entry.values["pvalue"], result.alpha
-    )
+def adjusted_pvalue(result: Result, entry: Entry) -> str:
+    """Write an adjusted p-value. One that is 0 by definition is no underflow."""
+    value = result.adjusted[entry.position]
+    if value == 0 and (_is_free(result, entry) or result.estimated_nulls == 0):
+        return "0"
+    text = numbers.adjusted_pvalue(value, entry.values["pvalue"], result.alpha)
     return f"≤\xa0{text}" if entry.values.get("pvalue_is_bound") and text[0] != "<" else text
+
+
+def _is_free(result: Result, entry: Entry) -> bool:
+    is_early = entry.rank < result.k and result.adjusted[entry.position] == 0
+    return is_early and grants_free_rejections(result)
 
 
 def _fitted(entry: Entry, decimals: int) -> list[str]:
@@ -144,15 +152,16 @@ def _untested(entry: Entry, blanks: int) -> Row:
 def _explanations(result: Result, entry: Entry) -> Iterator[str]:
     direction, at = result.procedure.direction, entry.position
     p, rejected = entry.values["pvalue"], result.reject[at]
+    if _is_free(result, entry):
+        yield "One of the k − 1 smallest p-values, which are rejected at every α, without a test."
+        return
     if direction in _DECIDING and entry.rank == result.n_rejected + (direction == "step-down"):
         yield _DECIDING[direction]
     if direction == "step-up" and rejected and p > result.critical[at] * _ROUNDING:
         yield _CARRIED
     if direction == "step-down" and not rejected and p <= result.critical[at]:
         yield _STOPPED
-    if rejected and result.options.reject_first and result.critical[at] == 1:
-        yield "Rejected without a test, as one of the k − 1 smallest p-values."
-    elif rejected and p > result.alpha * _ROUNDING:
+    if rejected and p > result.alpha * _ROUNDING:
         yield (
             f"Rejected although its raw p-value is above α. That is correct for the "
             f"{result.guarantee.rate_name}, and is no claim that it is significant by itself."

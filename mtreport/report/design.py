@@ -31,6 +31,7 @@ _RULES = {
     "global": "It rejects the intersection of the hypotheses if p_{(i)} ≤ c_{i} at some rank "
     "that it uses.",
 }
+_SHAPE_VALUES = 100
 
 
 def data(analysis: Analysis, listing: Listing, description: str | None) -> Iterator[Part]:
@@ -97,15 +98,27 @@ def _values(outcome: Outcome) -> str:
     text = f"Here {', '.join(first)} and {last}."
     if "C(" in _formula(outcome):
         text = f"C(m, k) is the binomial coefficient. {text}"
+    if options.shape is not None:
+        text += f" {_shape(options.shape)}"
     if options.maxiter != 1:
         times = "until it settles" if options.maxiter < 0 else f"up to {options.maxiter} times"
         text += f" The estimate n_{{0}} starts at n, and is renewed {times}."
     return text
 
 
+def _shape(shape: tuple[float, ...]) -> str:
+    shown = ", ".join(f"{value:.12g}" for value in shape[:_SHAPE_VALUES])
+    rest = "" if len(shape) <= _SHAPE_VALUES else ", …; the JSON results hold them all"
+    return f"The given values of a_{{i}} are {shown}{rest}."
+
+
 def _in_brief(outcome: Outcome) -> Markup:
     direction = outcome.procedure.direction.replace("global", "a global test")
-    has_own_values = outcome.estimated_nulls is not None or "theta" in outcome.procedure.parameters
+    has_own_values = (
+        outcome.estimated_nulls is not None
+        or outcome.options.shape is not None
+        or "theta" in outcome.procedure.parameters
+    )
     return Markup("{}{}, {}: {}.{}").format(
         wording.short_name(outcome),
         _cited(outcome),

@@ -8,7 +8,7 @@ from mtreport.analysis.findings import Analysis, GridCell
 from mtreport.procedures.registry import PROCEDURES
 from mtreport.procedures.result import Result
 from mtreport.report import numbers, wording
-from mtreport.report.decisions import raw_pvalue
+from mtreport.report.decisions import adjusted_pvalue, raw_pvalue
 from mtreport.report.document import Cell, Column, Items, Part, Row, Table
 from mtreport.report.listing import Listing
 
@@ -69,7 +69,7 @@ def _side_by_side(results: Sequence[Result], listing: Listing, source: str) -> I
         cells: list[Cell | str] = [f"{entry.rank:,}", str(entry.values["hypothesis"])]
         cells.append(raw_pvalue(table, entry, numbers.digits_needed(p, alpha)))
         for result in results:
-            text = numbers.adjusted_pvalue(result.adjusted[at], p, alpha)
+            text = adjusted_pvalue(result, entry)
             cells.append(Cell(f"{text}*", strong=True) if result.reject[at] else text)
         table.rows.append(Row(cells))
     if entries:

@@ -101,7 +101,7 @@ def test_missing_values_keep_their_rows_and_rounding_noise_is_one(family):
     assert found.extras is None
 
 
-def test_bounds_are_conservative_and_flagged(family):
+def test_bounds_are_used_and_flagged(family):
     found = family("id;p\na;<0,001\nb;< ,0001\nc;0,02\nd;>0,05\ne;≤0,01\n")
     assert found.table["pvalue"].tolist() == [0.001, 0.0001, 0.02, 1, 0.01]
     assert found.table["pvalue_is_bound"].tolist() == [True, True, False, True, True]

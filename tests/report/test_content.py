@@ -73,7 +73,7 @@ def test_rounding_near_a_threshold(report):
         ([0.03, 0.04], "holm", {}, "Equal adjusted p-values are no error"),
         ([0.01, 0.07, 0.08], "guo-romano", {"k": 3}, "although its raw p-value is above α"),
         ([0.01, 0.07, 0.08], "guo-romano", {"k": 3}, "a weaker guarantee"),
-        ([0.9, 0.95], "lr-holm", {"k": 2, "reject_first": True}, "Rejected without a test"),
+        ([0.9, 0.95], "lr-holm", {"k": 2, "reject_first": True}, "rejected at every α, without a test"),
         ([0.01, None], "holm", {}, "1 hypothesis has no p-value"),
         ([0.01, None], "holm", {"n": 5}, "the 4 without a p-value count as p = 1"),
         ([0.0, 0.5], "holm", {}, "Given as 0"),
@@ -127,3 +127,18 @@ def test_a_long_table_is_abridged_round_the_decision_and_written_beside(report, 
     assert "leaves out 4,900 of the 5,000 rows. The whole table is in report-full.csv" in page.text
     whole = pd.read_csv(tmp_path / "report-full.csv", converters={"adjusted": float})
     assert whole["adjusted"].tolist() == result.adjusted.tolist()
+
+
+@pytest.mark.parametrize(
+    ("method", "options"), [("augmentation", {}), ("lr-hochberg", {"reject_first": True})]
+)
+def test_an_untested_rejection_is_not_shown_as_evidence(report, method, options):
+    page = report(mt.adjust([0.6, 0.7, 0.9], method, k=2, **options))
+    assert page.results[0]["Adjusted p"] == "0"
+    assert "rejects up to 1 hypothesis without a test" in page.text.partition("Contents")[0]
+    assert "This row decided" not in page.text
+
+
+def test_a_shape_of_ones_own_is_stated(report):
+    page = report(mt.adjust([0.001, 0.02, 0.3], "romano-shaikh", shape=[1.25, 7.75, 9.125]))
+    assert "are 1.25, 7.75, 9.125." in page.text

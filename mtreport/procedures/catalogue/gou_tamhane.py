@@ -12,7 +12,7 @@ from mtreport.procedures.guarantee import PAIRWISE_MIXTURE
 from mtreport.procedures.registry import PROCEDURES, Procedure, Setting
 from mtreport.procedures.rule import FEW_ULPS, Rule
 
-MAX_ALPHA = 0.31
+MAX_ALPHA = 0.31  # the simple c_3 is below the exact one only up to (22 − √367)/9
 _EXACT_PEAK = 0.6340798163  # where α·c_3(α), with the exact c_3, stops rising
 
 
@@ -61,7 +61,7 @@ def modified_steps(
         j = n + 1 - rank
         return alpha * np.select([j == 2, j == 3], [(1 - alpha) / 2, third(alpha)], 1 / j)
 
-    # Past α = 0.31 the second critical value drops below the third.
+    # Past α = 6/17 the second critical value drops below the third.
     return Steps(level, critical, slack=2 * FEW_ULPS, monotone=False)
 
 
