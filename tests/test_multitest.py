@@ -81,7 +81,7 @@ def test_statsmodels_own_suite_passes_with_our_functions(tmp_path):
         "for name in ('multipletests', 'fdrcorrection', 'fdrcorrection_twostage'):\n"
         "    setattr(m, name, getattr(mtreport, name))\n"
         "suite = 'statsmodels.stats.tests.test_multi'\n"
-        "status = pytest.main(['-q', '-p', 'no:cacheprovider', '--pyargs', suite])\n"
+        "status = pytest.main(['-q', '--noconftest', '-pno:cacheprovider', '--pyargs', suite])\n"
         "assert sys.modules[suite].multipletests is mtreport.multipletests\n"
         "sys.exit(status)\n"
     )

@@ -84,11 +84,14 @@ def _about_correlations(outcome: Outcome, observed: Correlations, two_sided: boo
             if two_sided and assumption == POSITIVE_DEPENDENCE
             else "the assumption allows no true ones"
         )
-        yield (
-            f"{negative:,} of the {observed.pairs:,} {subject} {'is' if negative == 1 else 'are'} "
-            f"negative (the lowest is −{-observed.minimum:.2f}). Some negative values arise by "
-            f"chance, but {reason}."
+        lowest = f"−{-observed.minimum:.2f}"
+        fact = (
+            f"The correlation between {observed.between} is {lowest}"
+            if observed.pairs == 1
+            else f"{negative:,} of the {observed.pairs:,} {subject} "
+            f"{'is' if negative == 1 else 'are'} negative (the lowest is {lowest})"
         )
+        yield f"{fact}. Some negative values arise by chance, but {reason}."
     assumed = assumed_correlation(outcome.dependence)
     if outcome.k > 1 and outcome.dependence and observed.mean > assumed + NOTABLE_EXCESS:
         yield f"The {subject} average {observed.mean:.2f}, above the assumed ρ = {assumed:.3g}."

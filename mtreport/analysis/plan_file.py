@@ -34,7 +34,9 @@ def read_plan(path: Path) -> tuple[Plan, Provenance]:
             raise ValueError("it is over 10 MB, far too large for a plan")
         plan = plan_from_data(tomllib.loads(_decode(content)))
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"{path.name} is not a valid TOML plan: {error}") from None
+        is_meant = path.suffix.lower() == ".toml"
+        hint = "" if is_meant else ". For data use adjust, funds or trial; `example` writes a plan."
+        raise ValueError(f"{path.name} is not a valid TOML plan: {error}{hint}") from None
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
     plan = dataclasses.replace(

@@ -16,6 +16,9 @@ from mtreport.tables.table import listing
 _ROUNDING = 1e-12
 """How far above 1 a p-value may be and still count as 1."""
 
+_NUMBER_WITH_MARKS = re.compile(r"[<>≤≥]?\s*0?[.,]\d+\s*[*†‡]+")
+_BOUND_FLAG = "pvalue_is_bound"
+
 _ID_NAMES = (
     *("hypothesis", "hypotheses", "id", "identifier", "name", "label", "endpoint", "outcome"),
     *("comparison", "contrast", "term", "test", "geneid", "gene", "symbol", "genesymbol"),
@@ -28,6 +31,11 @@ def pvalue_family(table: Table, model: PValuesModel) -> Family:
     if not len(table):
         raise ValueError(f"{table.name} has no rows.")
     column = table.find(model.column) if model.column else _pvalue_column(table)
+    if table.has_header and _NUMBER_WITH_MARKS.fullmatch(column):
+        raise ValueError(
+            f"{table.name}: {column!r} is neither a number nor a heading. If the first row is "
+            "data, correct that cell; if it is a header, rename the column."
+        )
     id_column = table.find(model.id_column) if model.id_column else _id_column(table, column)
     if id_column == column:
         raise ValueError(f"Column {column!r} cannot hold both the p-values and their names.")
@@ -35,8 +43,8 @@ def pvalue_family(table: Table, model: PValuesModel) -> Family:
     names = _names(table, id_column)
     results = pd.DataFrame({"hypothesis": names, "pvalue": pvalues}, copy=False)
     if below.any() or above.any():
-        results["pvalue_is_bound"] = below | above
-    others = [name for name in table.columns if name not in (column, id_column)]
+        results[_BOUND_FLAG] = below | above
+    others = [name for name in table.columns if name not in (column, id_column, _BOUND_FLAG)]
     extras = {name: table.original(name) for name in others}
     cautions = _bound_cautions(table, column, below, above)
     if id_column:
@@ -118,7 +126,14 @@ def _is_labels(table: Table, column: str) -> bool:
 
 
 def _read_pvalues(table: Table, column: str) -> tuple[Floats, Booleans, Booleans]:
-    pvalues, below, above = table.bounded_numbers(column)
+    try:
+        pvalues, below, above = table.bounded_numbers(column)
+    except ValueError:
+        _refuse_not_significant(table, column)
+        raise
+    if _BOUND_FLAG in table.columns:  # our own result table, read back
+        flagged = (table.text(_BOUND_FLAG).str.lower() == "true").to_numpy(bool, na_value=False)
+        below, above = below | flagged & (pvalues < 1), above | flagged & (pvalues == 1)
     outside = (pvalues < 0) | (pvalues > 1 + _ROUNDING) | (below & (pvalues == 0))
     if outside.any():
         position = int(outside.argmax())
@@ -134,6 +149,21 @@ def _read_pvalues(table: Table, column: str) -> tuple[Floats, Booleans, Booleans
     pvalues[above | (pvalues > 1)] = 1.0
     pvalues[pvalues == 0] = 0.0  # Not -0.0.
     return pvalues, below, above
+
+
+def _refuse_not_significant(table: Table, column: str) -> None:
+    """Emptying such a cell would shrink the family by just the tests that failed."""
+    cells = table.text(column)
+    is_ns = cells.str.fullmatch(r"n\.? ?s\.?|no[nt].?sig\w*\.?", case=False, na=False).to_numpy(
+        bool
+    )
+    if is_ns.any():
+        position = int(is_ns.argmax())
+        raise ValueError(
+            f"{table.locate(position, column)}: {cells.iloc[position]!r} is not a number. Give the "
+            "p-value, or a bound such as >0.05. Do not empty the cell: the test must stay in the "
+            "family."
+        ) from None
 
 
 def _names(table: Table, id_column: str | None) -> pd.Series:

@@ -136,6 +136,8 @@ def load_results(path: str | Path) -> Analysis | Verification:
         return from_data(Verification, own)
     except (KeyError, IndexError, TypeError, AttributeError) as error:
         raise ValueError(f"{name} is damaged: {error!r}") from None
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{name} is not whole JSON, as write_results writes it: {error}") from None
     except ValueError as error:
         raise ValueError(f"Cannot read {name}: {error}") from None
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Real
+from os import PathLike
 from types import EllipsisType
 from typing import Any, NamedTuple
 
@@ -81,6 +82,8 @@ def as_floats(values: Any, what: str) -> tuple[Floats, float]:
     """Return doubles with NaN for anything missing, and the rounding noise of their source."""
     if isinstance(values, Mapping):
         raise ValueError(f"{what}s must be a sequence or an array: try pandas.Series(mapping)")
+    if isinstance(values, str | PathLike):
+        raise ValueError(f"{what}s must be numbers, not {values!r}; analyze_pvalues reads a file")
     if isinstance(values, Set):
         raise ValueError(f"{what}s must be a sequence or an array: a set loses order and ties")
     is_array = isinstance(values, Sequence) or hasattr(values, "__array__")

@@ -25,6 +25,8 @@ def about_request(request: Request, families: Families) -> Iterator[str]:
         yield f"The family size is {request.n:,}; the p-values that were not given count as 1."
     if options.alpha == 1:
         yield "At α = 1 every hypothesis is rejected, whatever its critical value."
+    elif options.alpha > 0.5:
+        yield f"α = {options.alpha:g} is the chance of error allowed, not a confidence level."
     if options.reject_first and options.k > 1:
         free = options.k - 1
         subject = "smallest p-value is" if free == 1 else f"{free:,} smallest p-values are"

@@ -111,6 +111,8 @@ class Registry:
         return entry
 
     def _hint(self, name: str) -> str:
+        if "," in name:
+            return " For several, repeat the flag; in Python or a plan, list them apart."
         if name in GLOBAL_TESTS:
             return " It is a global test: use global_test, or --global-test."
         if name in PROCEDURES:

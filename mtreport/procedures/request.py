@@ -88,7 +88,8 @@ def _validated(entry: Entry, given: Options) -> Options:
         if value != default and name not in procedure.parameters:
             peers = GLOBAL_TESTS if procedure.direction == "global" else PROCEDURES
             users = ", ".join(peer.name for peer in peers if name in peer.parameters)
-            shown = name if name == "shape" or isinstance(value, OneFactor) else f"{name}={value!r}"
+            unvalued = {"shape": "shape", "dependence": "dependence (--rho)"}
+            shown = unvalued.get(name, f"{name}={value!r}")
             raise ValueError(f"{procedure.name} cannot use {shown}. These can: {users}.")
     if "dependence" in procedure.parameters and options.k > 1 and options.dependence is None:
         raise ValueError(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mtreport.analysis.assumptions import conflicts, grants_free_rejections
-from mtreport.analysis.findings import Analysis, outcomes_of
+from mtreport.analysis.findings import Analysis, outcomes_of, qualifications
 from mtreport.analysis.models import FundsModel, Model, TrialModel
 from mtreport.procedures.global_tests import GlobalResult
 from mtreport.procedures.result import Result
@@ -26,7 +26,8 @@ def parts(analysis: Analysis, listing: Listing, is_simulated: bool) -> Iterator[
             yield Text(f"This procedure rejects up to {free} without a test.", "caution")
     else:
         yield Text(_global_verdict(lead), "lead")
-    yield " ".join(filter(None, [*_null_hypotheses(analysis.plan.model), *_meaning(lead)]))
+    promise = [str(lead.guarantee), *qualifications(analysis), *_meaning(lead)]
+    yield " ".join(filter(None, [*_null_hypotheses(analysis.plan.model), *promise]))
     for text in conflicts([lead], analysis.family):
         yield Text(text, "caution")
     for test in analysis.global_tests:
@@ -94,7 +95,6 @@ def _rejected_names(result: Result, listing: Listing) -> Iterator[Part]:
 
 
 def _meaning(lead: Result | GlobalResult) -> Iterator[str | None]:
-    yield str(lead.guarantee)
     yield wording.weaker_than_fwer(lead)
     if isinstance(lead, GlobalResult):
         yield (

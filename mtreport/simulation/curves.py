@@ -38,6 +38,8 @@ def plot_power(results: pd.DataFrame, *, x: str | None = None, y: str = "power")
     """
     from matplotlib.figure import Figure
 
+    if not isinstance(results, pd.DataFrame) or "replications" not in results:
+        raise ValueError("plot_power draws the table that simulate returns; see also Result.plot")
     if y not in MEASURES or x not in (None, *_AXES):
         raise ValueError(f"x must be one of {', '.join(_AXES)}, and y of {', '.join(MEASURES)}")
     if results[y].isna().all():
@@ -64,10 +66,13 @@ def plot_power(results: pd.DataFrame, *, x: str | None = None, y: str = "power")
         title = (v if n == "model" else f"{n} = {v:g}" for n, v in zip(apart, values, strict=True))
         ax.set_title(", ".join(title), fontsize="medium")
         ax.locator_params("x", integer=results[x].dtype.kind == "i", nbins=5)
+        if x not in varying:
+            ax.set_xticks(results[x][:1])
         ax.set_ylim(0, 1.08 * results[y].max() or 1)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
     figure.supxlabel(_AXES[x], fontsize="medium")
-    figure.supylabel(f"{_MEASURES[y]}, simulated", fontsize="medium")
+    measure = _MEASURES["fwer" if y == "kfwer" and (results["k"] == 1).all() else y]
+    figure.supylabel(f"{measure}, simulated", fontsize="medium")
     return figure
 
 

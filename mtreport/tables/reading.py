@@ -22,6 +22,7 @@ _UNSUPPORTED = {
     b"PAR1\x15": "a Parquet file. Save it as CSV",
     b"$FL2": "an SPSS file. Save it as CSV",
     b"<stata_dta>": "a Stata file. Save it as CSV",
+    b'{\n  "format": "mtreport-': "stored results, not data. Open it with mtreport.load_results",
     b"%PDF-": "a PDF document. Give the table as CSV or .xlsx",
     b"{\\rtf": "an RTF document. Save it as plain text",
 }
@@ -32,6 +33,8 @@ def read_table(
 ) -> Table:
     """Read a table from a file, a pipe, or standard input ("-")."""
     name = "standard input" if str(source) in ("-", "/dev/stdin") else Path(source).name
+    if name.lower().endswith(".toml"):
+        raise ValueError(f"{name} is a plan, not a table. Run it with: mtreport run {name}")
     data = fetch(source, name)
     digest = hashlib.sha256(data).hexdigest()
     data = decompress(data, name)

@@ -110,8 +110,10 @@ class Table:
         """Return the column so named, ignoring letter case and spaces if none is exactly."""
         found = [name] if name in self._cells else self._by_loose_name.get(_loosen(name), [])
         if not found:
+            is_list = all(_loosen(part) in self._by_loose_name for part in name.split(","))
+            hint = " For several, repeat the flag." if is_list else suggestion(name, self.columns)
             raise ValueError(
-                f"{self.name} has no column {name!r}.{suggestion(name, self.columns)} "
+                f"{self.name} has no column {name!r}.{hint} "
                 f"Its columns are {listing(self.columns)}."
             )
         if len(found) > 1:

@@ -34,9 +34,9 @@ def write_report(
     description, simulated, paper, header, logo, css, template), and override the plan's. If the
     report is too long to list every hypothesis, the whole table goes beside it as NAME-full.csv.
     """
+    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
     if Path(path).suffix.lower() not in _REPORTS:
         raise ValueError(f"a report is a .pdf or .html file, not {path}; see write_results")
-    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
     planned = whole.plan.report if isinstance(whole, Analysis) else ReportDetails()
     write_outputs(whole, [Path(path)], from_data(ReportDetails, to_data(planned) | details))
 
@@ -45,9 +45,9 @@ def write_results(
     subject: Result | GlobalResult | Analysis | Verification, path: str | Path
 ) -> None:
     """Write a .csv or .xlsx table, .json that `load_results` opens, or an .R checking script."""
+    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
     if Path(path).suffix.lower() not in _RESULTS:
         raise ValueError(f"results go to .csv, .xlsx, .json or .R, not {path}; see write_report")
-    whole = subject if isinstance(subject, Verification) else as_analysis(subject)
     write_outputs(whole, [Path(path)], ReportDetails())
 
 

@@ -73,7 +73,12 @@ def test_rounding_near_a_threshold(report):
         ([0.03, 0.04], "holm", {}, "Equal adjusted p-values are no error"),
         ([0.01, 0.07, 0.08], "guo-romano", {"k": 3}, "although its raw p-value is above α"),
         ([0.01, 0.07, 0.08], "guo-romano", {"k": 3}, "a weaker guarantee"),
-        ([0.9, 0.95], "lr-holm", {"k": 2, "reject_first": True}, "rejected at every α, without a test"),
+        (
+            [0.9, 0.95],
+            "lr-holm",
+            {"k": 2, "reject_first": True},
+            "rejected at every α, without a test",
+        ),
         ([0.01, None], "holm", {}, "1 hypothesis has no p-value"),
         ([0.01, None], "holm", {"n": 5}, "the 4 without a p-value count as p = 1"),
         ([0.0, 0.5], "holm", {}, "Given as 0"),

@@ -118,7 +118,7 @@ class TestBothReaders:
             ('p,id\n0.1,a\n0.2,"b\n0.3,c\n', "row 3: a quotation mark"),
             ('id,p\na,0.1\n"b,0.2\n"c",0.3\n', "row 3: a quotation mark"),
             ('id,p,note\na,0.1,x\nb,0.2,"\nc,0.3,"\n', "runs on to row 4"),
-            (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+            (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
             (CLEAN.encode() + bytes(5), "damaged"),
             ("id,p\nüü,0.1\n".encode() + b"\xeb,0.2\n", "row 3: the text is not valid utf-8"),
             (b"\xd0\xcf\x11\xe0rest", "old .xls"),
@@ -215,7 +215,7 @@ def test_a_wrong_path(tmp_path):
     ("limit", "value", "content", "message"),
     [
         ("MAX_BYTES", 10, CLEAN, "GiB"),
-        ("MAX_BYTES", 1000, gzip.compress(b"0.5\n" * 1000), "GiB"),
+        ("MAX_BYTES", 1000, gzip.compress(b"0.5\n" * 1000, mtime=0), "GiB"),
         ("MAX_ROWS", 2, CLEAN, "more rows than the limit of 2"),
         ("MAX_ROWS", 99, bz2.compress(b"0.5\n" * 1000), "more rows"),
         ("MAX_COLUMNS", 1, CLEAN, "more columns"),
