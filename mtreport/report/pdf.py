@@ -11,6 +11,9 @@ from mtreport._errors import MissingDependencyError
 
 CONTENTS_FROM_PAGES = 5
 
+# If a run of text fits its line but for a final space, WeasyPrint breaks it after its first word.
+_SPACE_BEFORE_INLINE = re.compile(r'(?<=\S) (?=<i>|<span class="whole">)')
+
 
 def require_weasyprint() -> Any:
     """Import WeasyPrint, which fails without the system's Pango."""
@@ -37,7 +40,8 @@ def to_pdf(html: Callable[[bool], str]) -> bytes:
     def lay_out(with_contents: bool) -> Any:
         fetcher = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
         # With a base, a relative address reaches the fetcher and is refused, not dropped.
-        text = html(with_contents).translate(spelled_out)
+        text = _SPACE_BEFORE_INLINE.sub("<span> </span>", html(with_contents))
+        text = text.translate(spelled_out)
         page = weasyprint.HTML(string=text, base_url="file:///", url_fetcher=fetcher)
         return page.render(font_config=FontConfiguration(), pdf_variant="pdf/a-2b")
 

@@ -125,3 +125,9 @@ def test_without_pango_html_still_works(run, tmp_path, monkeypatch):
     monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
     assert "apt-get install libpango" in run("example diabetes -o out", status=2).err
     assert "7 of 9" in Page(tmp_path / "out/diabetes.html").text
+
+
+def test_a_line_that_just_fills_the_page_is_not_broken_after_its_first_word(tmp_path):
+    mt.write_report(mt.adjust([0.01], "hochberg", alpha=0.025), tmp_path / "a.pdf")
+    lines = PdfReader(tmp_path / "a.pdf").pages[0].extract_text().splitlines()
+    assert sum(line.startswith("The probability of any false") for line in lines) == 2

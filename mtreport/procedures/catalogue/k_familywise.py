@@ -182,8 +182,8 @@ class Augmented(StepDown):
 def _added_without_evidence(setting: Setting) -> Iterator[str]:
     if setting.options.k > 1:
         yield (
-            f"Up to {setting.options.k - 1} of the rejections are added to Holm's without a test, "
-            "however large their p-values."
+            f"This procedure adds up to {setting.options.k - 1} to Holm's rejections without a "
+            "test, however large the p-values."
         )
 
 
