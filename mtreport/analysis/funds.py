@@ -128,8 +128,8 @@ def _describe_model(panel: Panel, model: FundsModel) -> list[str]:
 def _describe_omissions(panel: Panel, results: pd.DataFrame) -> list[str]:
     sentences = []
     calendar = panel.calendar
-    absent = np.setdiff1d(np.arange(calendar.length), calendar.position)
-    if absent.size:
+    absent = np.setdiff1d(np.arange(calendar.length), calendar.position).tolist()
+    if absent:
         sentences.append(f"The table has no row for {listed(map(calendar.label, absent), 3)}.")
     if unknown := np.isnan(panel.series.benchmark[calendar.position]).sum():
         sentences.append(

@@ -77,7 +77,7 @@ class Session:
         array = np.ravel(value)
         if array.dtype.kind in "UO":
             return self._r.StrSexpVector([str(each) for each in array])
-        numbers = self._r.FloatSexpVector.from_memoryview(memoryview(array.astype(np.float64)))  # type: ignore[arg-type]
+        numbers = self._r.FloatSexpVector.from_memoryview(array.astype(np.float64).data)
         return self._r.baseenv["as.logical"](numbers) if array.dtype == bool else numbers
 
 
