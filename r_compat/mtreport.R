@@ -10,7 +10,11 @@ mt.module <- function() {
     stop('this needs reticulate: install.packages("reticulate")', call. = FALSE)
   }
   if (!reticulate::py_module_available("mtreport")) {
-    stop("set RETICULATE_PYTHON to a Python that has mtreport, and restart R", call. = FALSE)
+    stop(
+      "set RETICULATE_PYTHON to a Python that has mtreport, and restart R. ",
+      "If it is set, update reticulate: old versions cannot start Python 3.12 or later.",
+      call. = FALSE
+    )
   }
   reticulate::import("mtreport", convert = FALSE)
 }
