@@ -15,7 +15,7 @@ from mtreport.procedures.guarantee import (
     POSITIVE_DEPENDENCE,
 )
 from mtreport.procedures.registry import PROCEDURES, Options
-from mtreport.procedures.result import Outcome
+from mtreport.procedures.result import Outcome, grants_free_rejections
 
 NOTABLE_NEGATIVE = -0.1
 """A sample correlation between this and 0 is too common by chance to speak against anything."""
@@ -120,11 +120,6 @@ def bound_cautions(outcomes: Sequence[Outcome], family: Family) -> Iterator[str]
                 f"Under {in_prose(outcome.procedure, outcome.options)}, a bound is not always "
                 "conservative: it can cause a rejection that the exact value would not."
             )
-
-
-def grants_free_rejections(outcome: Outcome) -> bool:
-    """Say whether the procedure rejects k − 1 hypotheses whatever their p-values."""
-    return outcome.k > 1 and (outcome.options.reject_first or outcome.method == "augmentation")
 
 
 def assumed_correlation(model: Dependence | None) -> float:

@@ -10,11 +10,9 @@ import pyarrow.compute as pc
 from mtreport._types import Booleans, Floats
 from mtreport.analysis.family import Family
 from mtreport.analysis.models import PValuesModel
+from mtreport.procedures.inputs import ROUNDING_NOISE
 from mtreport.tables import Table, headings
 from mtreport.tables.table import listing
-
-_ROUNDING = 1e-12
-"""How far above 1 a p-value may be and still count as 1."""
 
 _NUMBER_WITH_MARKS = re.compile(r"[<>≤≥]?\s*0?[.,]\d+\s*[*†‡]+")
 _BOUND_FLAG = "pvalue_is_bound"
@@ -134,7 +132,7 @@ def _read_pvalues(table: Table, column: str) -> tuple[Floats, Booleans, Booleans
     if _BOUND_FLAG in table.columns:  # our own result table, read back
         flagged = (table.text(_BOUND_FLAG).str.lower() == "true").to_numpy(bool, na_value=False)
         below, above = below | flagged & (pvalues < 1), above | flagged & (pvalues == 1)
-    outside = (pvalues < 0) | (pvalues > 1 + _ROUNDING) | (below & (pvalues == 0))
+    outside = (pvalues < 0) | (pvalues > 1 + ROUNDING_NOISE) | (below & (pvalues == 0))
     if outside.any():
         position = int(outside.argmax())
         more = int(outside.sum()) - 1

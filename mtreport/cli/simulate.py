@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from mtreport.cli.options import AlphaFlag, Format, FormatFlag, LamFlag, ThetaFlag, text_flag
+from mtreport.procedures.registry import Options
 
 Numbers = list[str] | None
 
@@ -82,7 +83,7 @@ def simulate(
             model=truth,
             alpha=alpha,
             dependence=job.assumed_model(truth, assumed_rho),
-            lam=0.5 if lam is None else lam,
+            lam=Options().lam if lam is None else lam,
             theta=theta,
             replications=replications,  # type: ignore[arg-type]
             seed=seed,

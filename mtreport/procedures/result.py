@@ -193,6 +193,11 @@ class Result(Outcome):
         return with_labels(self._families.restore(values), self._labels, name)
 
 
+def grants_free_rejections(outcome: Outcome) -> bool:
+    """Say whether the procedure rejects k − 1 hypotheses whatever their p-values."""
+    return outcome.k > 1 and (outcome.options.reject_first or outcome.method == "augmentation")
+
+
 def labels_of(pvals: Any) -> "tuple[pd.Index, ...]":
     """Return the axes of a pandas Series or DataFrame, without importing pandas."""
     pandas = sys.modules.get("pandas")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from mtreport.analysis.assumptions import conflicts, grants_free_rejections
+from mtreport.analysis.assumptions import conflicts
 from mtreport.analysis.findings import Analysis, outcomes_of, qualifications
 from mtreport.analysis.models import FundsModel, Model, TrialModel
 from mtreport.procedures.global_tests import GlobalResult
-from mtreport.procedures.result import Result
+from mtreport.procedures.result import Result, grants_free_rejections
 from mtreport.report import checks, numbers, wording
 from mtreport.report.document import Items, Part, Text
 from mtreport.report.listing import Listing

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from mtreport._types import Booleans
-from mtreport.analysis.assumptions import grants_free_rejections
 from mtreport.analysis.family import Family
 from mtreport.procedures.global_tests import GlobalResult
-from mtreport.procedures.result import Result
+from mtreport.procedures.result import Result, grants_free_rejections
 from mtreport.report import numbers, wording
 from mtreport.report.document import Cell, Column, Row, Table
 from mtreport.report.listing import Entry, Listing

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from mtreport.analysis.findings import Analysis, outcomes_of
 from mtreport.analysis.models import PValuesModel
+from mtreport.procedures.catalogue.intersection import DEFAULT_THETA
 from mtreport.procedures.result import Outcome
 from mtreport.report import wording
 from mtreport.report.document import Items, Part, Text
@@ -91,7 +92,7 @@ def _values(outcome: Outcome) -> str:
     if "lam" in parameters:
         values["λ"] = options.lam
     if "theta" in parameters:
-        values["θ"] = 0.5 if options.theta is None else options.theta
+        values["θ"] = DEFAULT_THETA if options.theta is None else options.theta
     if outcome.estimated_nulls is not None:
         values["n_{0}"] = outcome.estimated_nulls
     *first, last = (f"{name}\xa0=\xa0{value:,.12g}" for name, value in values.items())
